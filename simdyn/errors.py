@@ -1,0 +1,22 @@
+"""What simdyn raises and warns with."""
+
+
+class ScenarioError(ValueError):
+    """Bad input. `problems` holds one message a mistake, each with its place and cause."""
+
+    def __init__(self, *problems: str) -> None:
+        super().__init__(*problems)
+        self.problems = problems
+
+    def __str__(self) -> str:
+        return "\n".join(self.problems)
+
+
+class SolveError(RuntimeError):
+    """No solution. `result` holds the samples up to the failure, or None where there are none."""
+
+    result: object = None
+
+
+class SimdynWarning(UserWarning):
+    """Something about the scenario or its solution that the user should know."""

@@ -1,0 +1,1 @@
+"""Bytes to a validated, immutable `Scenario` in SI units. Private: its names may change."""

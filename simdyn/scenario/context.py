@@ -1,0 +1,104 @@
+"""What reading one scenario knows and collects: its parameters, and its mistakes so far."""
+
+import math
+import numbers
+from collections.abc import Collection, Iterable
+from graphlib import CycleError, TopologicalSorter
+from typing import Any
+
+from ..errors import ScenarioError
+from .expression import NAME, Quantity, parse
+from .formula import VARIABLES
+from .source import Place, Source
+from .text import Invalid, plain, shown
+
+_MAX_PROBLEMS = 20
+
+
+class Reported(Exception):
+    """Reading failed for a cause that is already among the problems."""
+
+
+class Context:
+    def __init__(self, source: Source, dimension: int = 2, points: Collection[str] = ()) -> None:
+        self.source, self.dimension, self.points = source, dimension, points
+        self.problems: list[str] = []
+        self.warnings: list[str] = []
+        self.parameters: dict[str, Quantity | None] = {}
+
+    def refuse(self, place: Place, cause: str) -> None:
+        self.problems.append(self.source.message(place, cause))
+        if len(self.problems) >= _MAX_PROBLEMS:
+            self.raise_problems()
+
+    def warn(self, place: Place, cause: str) -> None:
+        self.warnings.append(self.source.message(place, cause))
+
+    def raise_problems(self) -> None:
+        if self.problems:
+            raise ScenarioError(*self.problems)
+
+    def read_all(self, jobs: Iterable[tuple[Any, Any, Place]]) -> list[Any]:
+        """Read every (kind, value, place), so that all mistakes are found before giving up."""
+        values, failed = [], False
+        for kind, value, place in jobs:
+            try:
+                values.append(kind.read(value, place, self))
+            except Invalid as error:
+                self.refuse(place, str(error))
+                failed = True
+            except Reported:
+                failed = True
+        if failed:
+            raise Reported
+        return values
+
+    def quantity(self, value: Any, variables: Collection[str] = ()) -> Quantity:
+        if isinstance(value, str):
+            return parse(value, self.parameters, self._look_up, variables)
+        if isinstance(value, bool) or not isinstance(value, numbers.Real):
+            raise Invalid(f"must be a number or an expression in quotes, not {shown(value)}.")
+        if not -math.inf < value < math.inf or abs(value) > 1e300:
+            raise Invalid(f"must be a finite number, not {shown(value)}.")
+        return Quantity(float(value))
+
+    def _look_up(self, name: str) -> Quantity:
+        quantity = self.parameters[name]
+        if quantity is None:
+            raise Reported
+        return quantity if quantity.has_unit else quantity._replace(dimension=None)
+
+    def define(self, written: dict[str, Any]) -> None:
+        """Resolve the parameters, which may use each other in any order."""
+        self.parameters = dict.fromkeys(written)
+        needs = {name: self._needs(value) for name, value in written.items()}
+        try:
+            order = list(TopologicalSorter(needs).static_order())
+        except CycleError as error:
+            circle = error.args[1][::-1]
+            self.refuse(("parameters", circle[0]), f"is defined in a circle: {' needs '.join(circle[:12])}.")
+            return
+        for name in order:
+            try:
+                if name in (*VARIABLES, "pi") or not NAME.fullmatch(name):
+                    raise Invalid("cannot name a parameter. Use letters, digits and _, but not t, s, x or pi.")
+                self.parameters[name] = self.quantity(written[name])
+            except Invalid as error:
+                self.refuse(("parameters", name), str(error))
+            except Reported:
+                continue
+
+    def _needs(self, value: Any) -> list[str]:
+        """The parameters in a value, found by parsing, since "2 m" does not use a parameter m."""
+        found: list[str] = []
+
+        def note(name: str) -> Quantity:
+            found.append(name)
+            return parse("t", (), note, "t")
+
+        if isinstance(value, str) and NAME.search(plain(value)):
+            try:
+                parse(value, self.parameters, note)
+            except Invalid:
+                return found
+        return found

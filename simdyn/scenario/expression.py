@@ -1,0 +1,225 @@
+"""The parser of expressions with units. Nothing is ever passed to `eval`."""
+
+import math
+import re
+from collections.abc import Callable, Collection, Iterable
+from typing import NamedTuple
+
+from . import units
+from .formula import BINARY, UNARY, VARIABLES, Expression, Formula, apply
+from .text import Invalid, plain, shown, suggestion
+from .units import NUMBER, Dimension
+
+MAX_DEPTH = 100
+MAX_LENGTH = 10_000
+FUNCTIONS = tuple(name for name in (*UNARY, *BINARY) if name.isalnum() and name != "neg")
+NAME = re.compile(r"[^\W\d]\w*")
+
+_NUMBER = re.compile(r"(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+_COMMA_NUMBER = re.compile(r"(\d+,\d+)([eE][+-]?\d+)?", re.ASCII)
+_THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
+_UNIT_WORD = re.compile(r"(°|[^\W\d]\w*+)(?!\s*\()(?:(?:\^|\*\*)([+-]?\d{1,2})(?![\d.]))?")
+
+
+class Quantity(NamedTuple):
+    value: Formula
+    dimension: Dimension | None = NUMBER  # None where it is not known
+    has_unit: bool = False
+    in_hertz: bool = False
+    has_pi: bool = False
+
+
+def parse(
+    text: str,
+    parameters: Collection[str],
+    look_up: Callable[[str], Quantity],
+    variables: Collection[str] = (),
+) -> Quantity:
+    """Parse `text`, which may use `variables` and the `parameters` that `look_up` resolves."""
+    if len(text) > MAX_LENGTH:
+        raise Invalid(f"the expression is longer than the limit of {MAX_LENGTH} characters.")
+    try:
+        return _Parser(plain(text), parameters, look_up, variables).whole()
+    except Invalid as error:
+        raise Invalid(f"in {shown(text)}: {error}") from None
+
+
+def _common_dimension(operands: Iterable[Quantity]) -> Dimension | None:
+    """The dimension of things that are added or compared."""
+    dimensions = [operand.dimension for operand in operands]
+    known = [dimension for dimension in dimensions if dimension not in (None, NUMBER) and dimension]
+    for other in known[1:]:
+        if not units.fits(other, known[0]):
+            raise Invalid(f"{units.describe(known[0])} and {units.describe(other)} do not go together.")
+    return known[0] if known else None if None in dimensions else NUMBER
+
+
+def _dimension_of(operator: str, operands: tuple[Quantity, ...]) -> Dimension | None:
+    first, last = operands[0].dimension, operands[-1].dimension
+    if operator in ("+", "-", "min", "max", "neg", "abs"):
+        return _common_dimension(operands)
+    if operator in ("*", "/"):
+        return first and last and units.combine(first, last, 1 if operator == "*" else -1)
+    if operator == "sqrt":
+        return first and units.combine(NUMBER, first, 0.5)
+    if operator in ("step", "atan2"):
+        _common_dimension(operands)
+        return NUMBER
+    if last and any(last[:3]):
+        raise Invalid(f"{'an exponent' if operator == '^' else operator} needs a number, not {units.describe(last)}.")
+    if operator != "^" or first == NUMBER:
+        return NUMBER
+    exponent = operands[1].value
+    return first and units.combine(NUMBER, first, exponent) if isinstance(exponent, float) else None
+
+
+def _operate(operator: str, *operands: Quantity) -> Quantity:
+    value = apply(operator, *(operand.value for operand in operands))
+    if isinstance(value, float) and not math.isfinite(value):
+        raise Invalid(f'"{operator}" gives no finite number there.')
+    return Quantity(
+        value,
+        _dimension_of(operator, operands),
+        any(operand.has_unit for operand in operands),
+        operator in ("neg", "+", "-", "*", "/") and any(operand.in_hertz for operand in operands),
+        any(operand.has_pi for operand in operands),
+    )
+
+
+class _Parser:
+    def __init__(
+        self, text: str, parameters: Collection[str], look_up: Callable[[str], Quantity], variables: Collection[str]
+    ) -> None:
+        self.text, self.parameters, self.look_up, self.variables = text, parameters, look_up, variables
+        self.at = self.depth = self.open_calls = 0
+
+    def whole(self) -> Quantity:
+        value = self.sum()
+        if self.peek():
+            raise self.unexpected()
+        return value
+
+    def peek(self) -> str:
+        while self.text[self.at : self.at + 1].isspace():
+            self.at += 1
+        return self.text[self.at : self.at + 1]
+
+    def take(self, *symbols: str) -> str:
+        self.peek()
+        for symbol in symbols:
+            if self.text.startswith(symbol, self.at):
+                self.at += len(symbol)
+                return symbol
+        return ""
+
+    def unexpected(self) -> Invalid:
+        if not self.peek():
+            return Invalid("it ends too early; a value or a closing bracket is missing.")
+        if word := NAME.match(self.text, self.at):
+            if word[0] in self.parameters or word[0] in ("pi", *FUNCTIONS, *VARIABLES, *units.UNITS):
+                return Invalid(f'an operator is missing before "{word[0]}". Write "*", with no spaces inside a unit.')
+            return Invalid(f"unknown unit {shown(word[0])}.{suggestion(word[0], units.UNITS)}")
+        return Invalid(f"unexpected {shown(self.text[self.at : self.at + 12])}.")
+
+    def nested(self, rule: Callable[[], Quantity]) -> Quantity:
+        self.depth += 1
+        if self.depth > MAX_DEPTH:
+            raise Invalid(f"brackets and powers nest deeper than the limit of {MAX_DEPTH}.")
+        value = rule()
+        self.depth -= 1
+        return value
+
+    def sum(self) -> Quantity:
+        value = self.product()
+        while operator := self.take("+", "-"):
+            value = _operate(operator, value, self.product())
+        return value
+
+    def product(self) -> Quantity:
+        value = self.power()
+        while operator := self.take("*", "/"):
+            value = _operate(operator, value, self.power())
+        return value
+
+    def power(self) -> Quantity:
+        negative = False
+        while sign := self.take("+", "-"):
+            negative ^= sign == "-"
+        value = self.atom()
+        if self.take("^", "**"):
+            value = _operate("^", value, self.nested(self.power))
+        return _operate("neg", value) if negative else value
+
+    def atom(self) -> Quantity:
+        if self.take("("):
+            return self.closed(self.nested(self.sum))
+        if word := NAME.match(self.text, self.at):
+            self.at = word.end()
+            return self.call(word[0]) if self.take("(") else self.name(word[0])
+        return self.number()
+
+    def closed(self, value: Quantity) -> Quantity:
+        if not self.take(")"):
+            raise self.unexpected()
+        return value
+
+    def call(self, written: str) -> Quantity:
+        function = written.lower()
+        if function not in FUNCTIONS:
+            raise Invalid(f"unknown function {shown(written)}.{suggestion(written, FUNCTIONS)}")
+        self.open_calls += 1
+        arguments = [self.nested(self.sum)]
+        while self.take(","):
+            arguments.append(self.nested(self.sum))
+        self.open_calls -= 1
+        while function in ("min", "max") and len(arguments) > 2:
+            arguments[-2:] = [_operate(function, *arguments[-2:])]
+        wanted = 1 if function in UNARY else 2
+        if len(arguments) != wanted:
+            raise Invalid(f"{function} takes {wanted}, not {len(arguments)} values. Inside it, write decimal points.")
+        return self.closed(_operate(function, *arguments))
+
+    def name(self, name: str) -> Quantity:
+        if name in self.variables:
+            return Quantity(Expression((name,)), None)
+        if name in VARIABLES:
+            raise Invalid(f'this value cannot depend on "{name}". As a unit, it stands right after a number.')
+        if name in self.parameters:
+            return self.look_up(name)
+        if name.lower() == "pi":
+            return Quantity(math.pi, has_pi=True)
+        raise Invalid(f"unknown parameter {shown(name)}.{suggestion(name, self.parameters)}")
+
+    def number(self) -> Quantity:
+        comma = None if self.open_calls else _COMMA_NUMBER.match(self.text, self.at)
+        if comma and _THOUSANDS.fullmatch(comma[1]):
+            raise Invalid(
+                f"the comma in {comma[1]} could mark decimals or thousands. "
+                f"Write {comma[1].replace(',', '.')} or {comma[1].replace(',', '')}."
+            )
+        digits = comma or _NUMBER.match(self.text, self.at)
+        if not digits:
+            raise self.unexpected()
+        self.at = digits.end()
+        value = self.with_unit(float(digits[0].replace(",", ".")))
+        if isinstance(value.value, float) and not math.isfinite(value.value):
+            raise Invalid("the number is too large.")
+        return value
+
+    def with_unit(self, number: float) -> Quantity:
+        self.peek()
+        dimension, words, exponent, at = NUMBER, [], 1, self.at
+        while (word := _UNIT_WORD.match(self.text, at)) and word[1] in units.UNITS:
+            if words and word[1] in ("t", "g"):
+                break
+            size, of_word = units.UNITS[word[1]]
+            power = exponent * int(word[2] or 1)
+            number *= float(apply("^", float(size), float(power)))  # type: ignore[arg-type]
+            dimension = units.combine(dimension, of_word, power)
+            words.append(word[1])
+            self.at = word.end()
+            joint = self.text[self.at : self.at + 1]
+            if joint not in ("*", "/"):
+                break
+            exponent, at = 1 if joint == "*" else -1, self.at + 1
+        return Quantity(number, dimension, bool(words), len(words) == 1 and words[0].endswith("Hz"))

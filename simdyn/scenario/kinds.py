@@ -1,0 +1,316 @@
+"""The kinds of value that a key can take. Each reads a TOML value and describes itself as JSON Schema."""
+
+import dataclasses
+import functools
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+from . import units
+from .context import Context, Reported
+from .history import History, from_rows, read_history
+from .source import Place
+from .text import Invalid, shown, suggestion
+
+Schema = dict[str, Any]
+_LARGEST = 1e100  # beyond it, squares and cubes overflow
+
+
+class Kind(Protocol):
+    def read(self, value: Any, place: Place, context: Context) -> Any: ...
+
+    def schema(self) -> Schema: ...
+
+
+def key(kind: Kind, default: Any = dataclasses.MISSING, doc: str = "") -> Any:
+    """Declare a dataclass field as a scenario key."""
+    metadata = {"kind": kind, "doc": doc}
+    if isinstance(default, dict):
+        return dataclasses.field(default_factory=dict, metadata=metadata)
+    return dataclasses.field(default=default, metadata=metadata)
+
+
+@dataclass(frozen=True)
+class Scalar:
+    dimension: units.Dimension | None = units.NUMBER
+    sign: str = ""  # "positive", "non-negative" or any
+    variables: str = ""
+    nan: bool = False
+
+    def read(self, value: Any, place: Place, context: Context) -> Any:
+        if self.nan and str(value).lower() == "nan":
+            return math.nan
+        number, dimension, has_unit, in_hertz, has_pi = context.quantity(value, tuple(self.variables))
+        if self.dimension and dimension and not units.fits(dimension, self.dimension):
+            raise Invalid(f"{shown(value)} is {units.describe(dimension)}, not {units.describe(self.dimension)}.")
+        if self.dimension == units.ANGULAR_SPEED and in_hertz and not has_pi:
+            raise Invalid(f"{shown(value)} could mean turns or radians a second. Use rpm or rad/s, or write 2*pi*f.")
+        if not isinstance(number, float):
+            return number
+        if abs(number) > _LARGEST:
+            raise Invalid(f"{shown(value)} is beyond the limit of {_LARGEST:g}.")
+        if (self.sign and number < 0) or (self.sign == "positive" and number < 1 / _LARGEST):
+            raise Invalid(f"must be {self.sign}, not {shown(value)}.")
+        if self.dimension == units.ANGLE and abs(number) > 2 * math.pi and not (has_unit or has_pi):
+            context.warn(place, f'{shown(value)} is taken as radians. For degrees, write "{number:g} deg".')
+        return number
+
+    def schema(self) -> Schema:
+        return {"type": ["number", "string"]}
+
+
+@dataclass(frozen=True)
+class Count:
+    least: int
+    most: int
+
+    def read(self, value: Any, place: Place, context: Context) -> int:
+        number = Scalar().read(value, place, context)
+        if abs(number - round(number)) > 1e-9 or number < self.least:
+            raise Invalid(f"must be a whole number of at least {self.least}, not {shown(value)}.")
+        if number > self.most:
+            raise Invalid(f"{shown(value)} is beyond the limit: at most {self.most:,}.")
+        return int(round(number))
+
+    def schema(self) -> Schema:
+        return {"type": ["integer", "string"], "minimum": self.least, "maximum": self.most}
+
+
+@dataclass(frozen=True)
+class Text:
+    def read(self, value: Any, place: Place, context: Context) -> str:
+        if not isinstance(value, str):
+            raise Invalid(f"must be text in quotes, not {shown(value)}.")
+        return value
+
+    def schema(self) -> Schema:
+        return {"type": "string"}
+
+
+@dataclass(frozen=True)
+class Flag:
+    def read(self, value: Any, place: Place, context: Context) -> bool:
+        if str(value).lower() not in ("true", "false"):
+            raise Invalid(f"must be true or false, not {shown(value)}.")
+        return str(value).lower() == "true"
+
+    def schema(self) -> Schema:
+        return {"type": "boolean"}
+
+
+class Word:
+    def __init__(self, *words: str) -> None:
+        self.words = {word.lower(): word for word in words}
+
+    def read(self, value: Any, place: Place, context: Context) -> str:
+        word = Text().read(value, place, context).strip().lower()
+        if word not in self.words:
+            raise Invalid(f"unknown word {shown(value)}.{suggestion(word, self.words.values())}")
+        return self.words[word]
+
+    def schema(self) -> Schema:
+        return {"enum": list(self.words.values())}
+
+
+@dataclass(frozen=True)
+class PointName:
+    def read(self, value: Any, place: Place, context: Context) -> str:
+        name = Text().read(value, place, context)
+        if name not in context.points:
+            raise Invalid(f"unknown point {shown(name)}.{suggestion(name, context.points)} Define it under [points].")
+        return name
+
+    def schema(self) -> Schema:
+        return {"type": "string"}
+
+
+@dataclass(frozen=True)
+class Items:
+    item: Kind
+    least: int = 0
+    most: int | None = None
+
+    def read(self, value: Any, place: Place, context: Context) -> tuple[Any, ...]:
+        if not isinstance(value, list):
+            raise Invalid(f"must be a list in square brackets, not {shown(value)}.")
+        if not self.least <= len(value) <= (self.most or len(value)):
+            bounds = f"{self.least} to {self.most}" if self.most else f"at least {self.least}"
+            wanted = self.least if self.least == self.most else bounds
+            raise Invalid(f"needs {wanted} values, but {shown(value)} has {len(value)}.")
+        return tuple(context.read_all((self.item, item, (*place, index)) for index, item in enumerate(value)))
+
+    def schema(self) -> Schema:
+        most = {"maxItems": self.most} if self.most else {}
+        return {"type": "array", "items": self.item.schema(), "minItems": self.least, **most}
+
+
+@dataclass(frozen=True)
+class Vector:
+    """One value for each of the model's axes."""
+
+    component: Scalar
+
+    def read(self, value: Any, place: Place, context: Context) -> tuple[Any, ...]:
+        if not isinstance(value, list) or len(value) != context.dimension:
+            model = "planar" if context.dimension == 2 else "spatial"
+            raise Invalid(f"needs {context.dimension} coordinates in this {model} model, not {shown(value)}.")
+        return tuple(self.component.read(item, place, context) for item in value)
+
+    def schema(self) -> Schema:
+        return Items(self.component, 2, 3).schema()
+
+
+@dataclass(frozen=True)
+class Direction:
+    """A vector of any length but zero, read as a unit vector."""
+
+    any_dimension: bool = False
+
+    def read(self, value: Any, place: Place, context: Context) -> tuple[float, ...]:
+        kind = Items(Scalar(None), 2, 3) if self.any_dimension else Vector(Scalar(None))
+        vector = kind.read(value, place, context)
+        length = math.hypot(*vector)
+        if length == 0:
+            raise Invalid(f"{shown(value)} has no length, and so no direction.")
+        return tuple(component / length for component in vector)
+
+    def schema(self) -> Schema:
+        return Vector(Scalar()).schema()
+
+
+@dataclass(frozen=True)
+class Turning:
+    """A number in the plane and a vector in space; read as a vector of three in both."""
+
+    component: Scalar
+
+    def read(self, value: Any, place: Place, context: Context) -> tuple[Any, ...]:
+        if context.dimension == 3:
+            return Vector(self.component).read(value, place, context)
+        return 0.0, 0.0, self.component.read(value, place, context)
+
+    def schema(self) -> Schema:
+        return OneOrList(self.component, Vector(self.component)).schema()
+
+
+@dataclass(frozen=True)
+class OneOrList:
+    one: Kind
+    several: Kind
+
+    def read(self, value: Any, place: Place, context: Context) -> Any:
+        return (self.several if isinstance(value, list) else self.one).read(value, place, context)
+
+    def schema(self) -> Schema:
+        return {"anyOf": [self.one.schema(), self.several.schema()]}
+
+
+@dataclass(frozen=True)
+class Names:
+    """One name or a list of them; read as a tuple."""
+
+    def read(self, value: Any, place: Place, context: Context) -> tuple[str, ...]:
+        return Items(Text(), 1).read(value if isinstance(value, list) else [value], place, context)
+
+    def schema(self) -> Schema:
+        return OneOrList(Text(), Items(Text(), 1)).schema()
+
+
+@dataclass(frozen=True)
+class Factors:
+    """A history: rows in place, or the path of a file."""
+
+    _ROWS = Items(Items(Scalar(None), 2, 2))
+
+    def read(self, value: Any, place: Place, context: Context) -> History:
+        if not isinstance(value, str):
+            rows = self._ROWS.read(value, place, context)
+            return from_rows([(number, time, factor) for number, (time, factor) in enumerate(rows, 1)])
+        if value in context.source.histories:
+            table = context.source.histories[value]
+            return History(table[:, 0].copy(), table[:, 1].copy(), value)
+        return read_history(value, context.source.folder)
+
+    def schema(self) -> Schema:
+        return OneOrList(Text(), self._ROWS).schema()
+
+
+@dataclass(frozen=True)
+class Named:
+    """A table whose keys are the user's names, or points."""
+
+    entry: Kind
+    of_points: bool = False
+
+    def read(self, value: Any, place: Place, context: Context) -> dict[str, Any]:
+        if not isinstance(value, dict):
+            raise Invalid(f"must be a table of names, not {shown(value)}.")
+        names = [((PointName if self.of_points else _NewName)(), name, (*place, name)) for name in value]
+        entries = [(self.entry, entry, (*place, name)) for name, entry in value.items()]
+        return dict(zip(value, context.read_all(entries + names), strict=False))
+
+    def schema(self) -> Schema:
+        return {"type": "object", "additionalProperties": self.entry.schema()}
+
+
+class _NewName(Text):
+    def read(self, value: Any, place: Place, context: Context) -> str:
+        if "/" in value or value.strip() in ("", ".", "..") or any(letter < " " for letter in value):
+            raise Invalid(f'{shown(value)} cannot be a name: it needs a visible letter, and holds no "/".')
+        return str(value)
+
+
+@functools.cache
+def _fields(record: type) -> dict[str, dataclasses.Field[Any]]:
+    return {field.name.lower(): field for field in dataclasses.fields(record) if field.metadata}
+
+
+@dataclass(frozen=True)
+class Table:
+    """A table with the keys of a dataclass. A value that is no table stands for the key `short`."""
+
+    record: type
+    short: str | None = None
+    reserved: Mapping[str, str] = dataclasses.field(default_factory=dict)
+
+    def read(self, value: Any, place: Place, context: Context) -> Any:
+        return self.record(**self.read_keys(value, place, context))
+
+    def read_keys(self, value: Any, place: Place, context: Context) -> dict[str, Any]:
+        if not isinstance(value, dict):
+            if not self.short:
+                raise Invalid(f"must be a table with keys, not {shown(value)}.")
+            value = {self.short: value}
+        fields, given, before = _fields(self.record), {}, len(context.problems)
+        for written, entry in value.items():
+            name = written.lower()
+            if name in self.reserved:
+                context.refuse((*place, written), self.reserved[name])
+            elif name not in fields:
+                known = [field.name for field in fields.values()]
+                context.refuse((*place, written), f"unknown key {shown(written)}.{suggestion(written, known)}")
+            elif fields[name].name in given:
+                context.refuse((*place, written), "stands twice, in different letter case.")
+            else:
+                given[fields[name].name] = (fields[name].metadata["kind"], entry, (*place, written))
+        if len(context.problems) == before:
+            for name in self._required():
+                if name not in given:
+                    context.refuse(place, f'the key "{name}" is missing.')
+        values = context.read_all(given.values())
+        if len(context.problems) > before:
+            raise Reported
+        return dict(zip(given, values, strict=True))
+
+    def _required(self) -> list[str]:
+        fields = _fields(self.record).values()
+        return [field.name for field in fields if field.default is field.default_factory is dataclasses.MISSING]
+
+    def schema(self) -> Schema:
+        properties = {
+            field.name: {**field.metadata["kind"].schema(), "description": field.metadata["doc"]}
+            for field in _fields(self.record).values()
+        }
+        table = {"type": "object", "properties": properties, "required": self._required(), "additionalProperties": False}
+        return {"anyOf": [table, properties[self.short]]} if self.short else table

@@ -1,0 +1,95 @@
+"""The closed list of units."""
+
+from math import pi
+
+Dimension = tuple[float, float, float, float]
+"""Exponents of kg, m, s and rad. Radians only tell an angle from a pure number."""
+
+NUMBER: Dimension = (0, 0, 0, 0)
+ANGLE: Dimension = (0, 0, 0, 1)
+MASS: Dimension = (1, 0, 0, 0)
+LENGTH: Dimension = (0, 1, 0, 0)
+TIME: Dimension = (0, 0, 1, 0)
+SPEED: Dimension = (0, 1, -1, 0)
+ACCELERATION: Dimension = (0, 1, -2, 0)
+ANGULAR_SPEED: Dimension = (0, 0, -1, 1)
+FORCE: Dimension = (1, 1, -2, 0)
+MOMENT: Dimension = (1, 2, -2, 0)
+IMPULSE: Dimension = (1, 1, -1, 0)
+INERTIA: Dimension = (1, 2, 0, 0)
+MASS_PER_LENGTH: Dimension = (1, -1, 0, 0)
+FORCE_PER_LENGTH: Dimension = (1, 0, -2, 0)
+DAMPING: Dimension = (1, 0, -1, 0)
+TORSION_DAMPING: Dimension = (1, 2, -1, 0)
+_PRESSURE: Dimension = (1, -1, -2, 0)
+
+_STANDARD_GRAVITY = 9.80665
+_POUND, _INCH = 0.45359237, 0.0254
+_POUND_FORCE = _POUND * _STANDARD_GRAVITY
+_PREFIXES = {"": 1.0, "u": 1e-6, "µ": 1e-6, "m": 1e-3, "c": 1e-2, "k": 1e3, "M": 1e6, "G": 1e9}
+_PREFIXED: dict[str, tuple[float, Dimension]] = {
+    "m": (1, LENGTH),
+    "g": (1e-3, MASS),
+    "s": (1, TIME),
+    "N": (1, FORCE),
+    "Pa": (1, _PRESSURE),
+    "Hz": (1, (0, 0, -1, 0)),
+    "J": (1, MOMENT),
+    "W": (1, (1, 2, -3, 0)),
+    "Nm": (1, MOMENT),
+    "Ns": (1, IMPULSE),
+}
+UNITS: dict[str, tuple[float, Dimension]] = {
+    **{
+        prefix + name: (multiple * size, dimension)
+        for name, (size, dimension) in _PREFIXED.items()
+        for prefix, multiple in _PREFIXES.items()
+    },
+    "t": (1e3, MASS),
+    "min": (60, TIME),
+    "h": (3600, TIME),
+    "deg": (pi / 180, ANGLE),
+    "°": (pi / 180, ANGLE),
+    "rad": (1, ANGLE),
+    "rpm": (pi / 30, ANGULAR_SPEED),
+    "kgf": (_STANDARD_GRAVITY, FORCE),
+    "kp": (_STANDARD_GRAVITY, FORCE),
+    "in": (_INCH, LENGTH),
+    "ft": (12 * _INCH, LENGTH),
+    "lb": (_POUND, MASS),
+    "lbf": (_POUND_FORCE, FORCE),
+    "kip": (1e3 * _POUND_FORCE, FORCE),
+    "psi": (_POUND_FORCE / _INCH**2, _PRESSURE),
+    "ksi": (1e3 * _POUND_FORCE / _INCH**2, _PRESSURE),
+}
+_NAMES = {
+    NUMBER: "a pure number",
+    ANGLE: "an angle (rad)",
+    MASS: "a mass (kg)",
+    LENGTH: "a length (m)",
+    TIME: "a time (s)",
+    SPEED: "a speed (m/s)",
+    ACCELERATION: "an acceleration (m/s^2)",
+    ANGULAR_SPEED: "an angular speed (rad/s)",
+    FORCE: "a force (N)",
+    MOMENT: "a moment (N*m)",
+    IMPULSE: "an impulse (N*s)",
+    FORCE_PER_LENGTH: "a force per length (N/m)",
+    DAMPING: "a force per speed (N*s/m)",
+}
+
+
+def combine(first: Dimension, second: Dimension, exponent: float) -> Dimension:
+    """The dimension of first * second^exponent."""
+    kg, m, s, rad = (round(a + exponent * b, 9) for a, b in zip(first, second, strict=True))
+    return kg, m, s, rad
+
+
+def fits(given: Dimension, wanted: Dimension) -> bool:
+    return given == NUMBER or given[:3] == wanted[:3]
+
+
+def describe(dimension: Dimension) -> str:
+    powers = zip(("kg", "m", "s", "rad"), dimension, strict=True)
+    product = "*".join(unit if power == 1 else f"{unit}^{power:g}" for unit, power in powers if power)
+    return _NAMES.get(dimension, f"a value in {product}")

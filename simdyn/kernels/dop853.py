@@ -1,0 +1,269 @@
+"""Many steps of Dormand and Prince's method of order 8, each projected onto the constraints.
+
+The error estimate and dense output follow Hairer, Norsett and Wanner, Solving Ordinary Differential
+Equations I, sections II.5 and II.6; the coefficients come from SciPy.
+"""
+
+import math
+
+from .dynamics import magnitude, update_geometry
+from .energy import kinetic_and_momentum
+from .equations import close_gaps, close_rates, update_slope
+from .guards import find_event
+from .jit import inlined, inner
+from .linear import choose_pivots
+from .records import write_record
+from .stepping import (
+    BREAK,
+    ENERGY,
+    EVENT,
+    POSITION,
+    RECORDS_FULL,
+    RUNNING,
+    SIGNAL,
+    STALLED,
+    VELOCITY,
+    Stepper,
+    interpolate,
+)
+from .struct import Floats
+from .system import System
+from .vectors import clear, copy, larger, norm, smaller
+
+_WIDTH = 16
+_WEIGHTS, _E5, _E3, _DENSE, _TIMES = 12, 16, 17, 18, 22  # rows of the tableau
+_ROUNDING = 1e-15
+_SHARE = 0.03  # a state's error is measured against at least this much of the largest of its kind
+SAME_TIME = 1e-12  # of the duration
+
+
+@inner
+def _combine(system: System, stepper: Stepper, row: int, count: int, total: Floats) -> None:
+    """The step times a row of the tableau times the first `count` stages."""
+    size, stages = system.size, stepper.stages
+    clear(total, size)
+    for stage in range(count):
+        weight = stepper.tableau[row * _WIDTH + stage] * stepper.old_step
+        if weight != 0.0:
+            for i in range(size):
+                total[i] += weight * stages[stage * size + i]
+
+
+@inlined
+def _keep_slope(system: System, stepper: Stepper, stage: int) -> None:
+    for i in range(system.size):
+        stepper.stages[stage * system.size + i] = system.slope[i]
+
+
+@inner
+def _stage(system: System, stepper: Stepper, stage: int) -> None:
+    _combine(system, stepper, stage, stage, system.state)
+    for i in range(system.size):
+        system.state[i] += stepper.old_state[i]
+    system.time = stepper.old_time + stepper.tableau[_TIMES * _WIDTH + stage] * stepper.old_step
+    if stage != _WEIGHTS:
+        update_slope(system)
+        _keep_slope(system, stepper, stage)
+
+
+@inner
+def update_allowed(system: System, stepper: Stepper, step: float) -> None:
+    """The error allowed in each state: relative to how far it has moved, but never below rounding."""
+    moved = speed = 0.0
+    energy = stepper.peak_kinetic
+    for i in range(system.size):
+        size = larger(stepper.peak[i], abs(system.state[i] - stepper.origin[i]))
+        stepper.allowed[i], judged = size, stepper.judged[i]
+        if judged == POSITION:
+            moved = larger(moved, size * stepper.unit[i])
+        elif judged == VELOCITY:
+            speed = larger(speed, size * stepper.unit[i])
+        elif judged == ENERGY:
+            energy = larger(energy, size)
+    blur = _ROUNDING * system.length
+    speed_blur = blur / larger(step, 1e-5 * system.period) + _ROUNDING * step * stepper.peak_force / system.typical_mass
+    for i in range(system.size):
+        size, judged, unit = stepper.allowed[i], stepper.judged[i], stepper.unit[i]
+        if judged == POSITION:
+            allowed = stepper.tolerance * smaller(larger(size, _SHARE * moved / unit), stepper.cap[i]) + blur / unit
+        elif judged == VELOCITY:
+            allowed = stepper.tolerance * larger(size, _SHARE * speed / unit) + speed_blur / unit
+        elif judged == ENERGY:
+            allowed = 10.0 * (stepper.tolerance * energy + blur * stepper.peak_force)
+        elif judged == SIGNAL:
+            allowed = 100.0 * stepper.tolerance * stepper.cap[i] * larger(step, 1e-3 * stepper.duration)
+        else:
+            allowed = 1e100
+        stepper.allowed[i] = allowed + _ROUNDING * abs(system.state[i])
+
+
+@inner
+def _error(system: System, stepper: Stepper, row: int) -> float:
+    _combine(system, stepper, row, _WEIGHTS, stepper.scratch)
+    total = 0.0
+    for i in range(system.size):
+        ratio = stepper.scratch[i] / stepper.allowed[i]
+        total += ratio * ratio
+    return total
+
+
+@inner
+def note_peaks(system: System, stepper: Stepper) -> None:
+    """Keep the largest values so far, which set the scales of errors and guards."""
+    rows = system.rows
+    for i in range(system.size):
+        stepper.peak[i] = larger(stepper.peak[i], abs(system.state[i] - stepper.origin[i]))
+    speed, force = stepper.peak_speed, stepper.peak_force
+    for column in range(system.velocities):
+        speed = larger(speed, abs(system.state[system.coordinates + column]) * system.reach[column])
+        force = larger(force, abs(system.applied[column]) / system.reach[column])
+    for row in range(rows.count):
+        force = larger(force, abs(rows.force[row]) / rows.lever[row])
+    stepper.peak_speed, stepper.peak_force, system.creeping = speed, force, 1e-7 * speed
+    stepper.peak_kinetic = larger(stepper.peak_kinetic, kinetic_and_momentum(system)[0])
+
+
+@inner
+def project(system: System, stepper: Stepper) -> bool:
+    """Put the state back onto the constraints and find its slope. False if the gaps do not close."""
+    worst = 0.0
+    if system.rows.count > system.rows.elastic_count:
+        update_geometry(system)
+        worst = close_gaps(system, 1e-14 + (0.0 if system.redundant else 1e-4 * stepper.tolerance))
+        close_rates(system)
+    update_slope(system)
+    total = 0.0
+    for i in range(system.size):
+        total += system.slope[i]
+    return worst < 1e-9 + stepper.tolerance and abs(total) < math.inf
+
+
+@inner
+def longest_step(system: System, stepper: Stepper) -> float:
+    """Steady turning is easy to integrate, but a guard must see every part of a turn."""
+    fastest = 1.0 / stepper.duration
+    for body in range(1, system.bodies.count if stepper.guard_count else 0):
+        fastest = larger(fastest, norm(system.bodies.omega[body]))
+    return 1.0 / fastest
+
+
+@inlined
+def _sample_time(stepper: Stepper) -> float:
+    return stepper.duration * (stepper.next_sample / (stepper.sample_count - 1))
+
+
+@inlined
+def _sample_is_due(stepper: Stepper) -> bool:
+    """A sample at the very end of a step waits, since it must show what happens there."""
+    return _sample_time(stepper) < stepper.time - SAME_TIME * stepper.duration
+
+
+@inner
+def _dense_output(system: System, stepper: Stepper) -> None:
+    size, dense, stages, step = system.size, stepper.dense, stepper.stages, stepper.old_step
+    for stage in range(_WEIGHTS + 1, _WIDTH):
+        _stage(system, stepper, stage)
+    for i in range(size):
+        change = stepper.state[i] - stepper.old_state[i]
+        dense[i], dense[size + i] = change, step * stages[i] - change
+        dense[2 * size + i] = 2.0 * change - step * (stages[i] + stages[_WEIGHTS * size + i])
+    for term in range(4):
+        _combine(system, stepper, _DENSE + term, _WIDTH, stepper.scratch)
+        for i in range(size):
+            dense[(3 + term) * size + i] = stepper.scratch[i]
+
+
+@inner
+def _take_step(system: System, stepper: Stepper) -> bool:
+    """One accepted step from the stepper's state, whose slope is the first stage. False if there is none."""
+    size, stop, may_grow = system.size, stepper.break_time[stepper.next_break], True
+    stepper.old_time = stepper.time
+    copy(stepper.state, stepper.old_state, size)
+    wanted = smaller(stepper.step, longest_step(system, stepper))
+    while True:
+        reaches_stop = stepper.old_time + 1.01 * wanted >= stop
+        step = stop - stepper.old_time if reaches_stop else wanted
+        if wanted < 1e-14 * larger(stepper.old_time, 1e-3 * system.period):
+            return False
+        stepper.old_step = step
+        for stage in range(1, _WEIGHTS + 1):
+            _stage(system, stepper, stage)
+        update_allowed(system, stepper, step)
+        fifth = _error(system, stepper, _E5)
+        error = fifth / math.sqrt((fifth + 0.01 * _error(system, stepper, _E3)) * stepper.judged_count + 1e-300)
+        if error < 1.0 and project(system, stepper):
+            break
+        stepper.failed_time, may_grow = stepper.old_time + step, False
+        wanted = step * (larger(0.2, 0.9 * error**-0.125) if error >= 1.0 else 0.2)
+    stepper.step = step * smaller(6.0 if may_grow else 1.0, 0.9 * (error + 1e-30) ** -0.125)
+    if reaches_stop and may_grow:
+        stepper.step = larger(stepper.step, wanted)
+    stepper.time = stop if reaches_stop else stepper.old_time + step
+    copy(system.state, stepper.state, size)
+    _keep_slope(system, stepper, _WEIGHTS)
+    note_peaks(system, stepper)
+    stepper.steps += 1
+    return True
+
+
+@inner
+def restart(system: System, stepper: Stepper) -> None:
+    """Prepare the next step from the stepper's time and state."""
+    frictions = system.frictions
+    system.time = stepper.time
+    copy(stepper.state, system.state, system.size)
+    update_slope(system)
+    if system.redundant or system.massless:
+        choose_pivots(system, False)
+        update_slope(system)
+    for friction in range(frictions.count):
+        first, end = frictions.first_stick[friction], frictions.end_stick[friction]
+        speed = magnitude(system.rows.rate, first, end)
+        for row in range(first, end if speed > system.creeping else first):
+            frictions.heading[row] = system.rows.rate[row] / speed
+    copy(system.state, stepper.state, system.size)
+    _keep_slope(system, stepper, 0)
+
+
+@inner
+def advance(system: System, stepper: Stepper, most_steps: int) -> int:
+    """Take steps and record their samples, until something needs Python's attention.
+
+    With `pending` set and no steps to take, it finishes a step that another method took.
+    """
+    while True:
+        is_untouched = False
+        if not stepper.pending:
+            if most_steps <= 0:
+                return RUNNING
+            most_steps -= 1
+            if not _take_step(system, stepper):
+                return STALLED
+            is_untouched = not (stepper.guard_count or _sample_is_due(stepper))
+            if not is_untouched:
+                _dense_output(system, stepper)
+            stepper.pending = 1
+        if stepper.pending == 1:
+            stepper.pending, stepper.hit = 2, -1
+            if stepper.guard_count:
+                find_event(system, stepper)
+        while _sample_is_due(stepper):
+            if stepper.record_count == stepper.record_capacity:
+                return RECORDS_FULL
+            interpolate(system, stepper, _sample_time(stepper))
+            write_record(system, stepper)
+        stepper.pending = 0
+        if stepper.hit >= 0:
+            interpolate(system, stepper, stepper.time)
+            copy(system.state, stepper.state, system.size)
+            return EVENT
+        if stepper.time >= stepper.break_time[stepper.next_break]:
+            if stepper.break_pauses[stepper.next_break]:
+                return BREAK
+            stepper.next_break += 1
+            system.segment_time = 0.5 * (stepper.time + stepper.break_time[stepper.next_break])
+            is_untouched = False
+        if is_untouched and not (system.redundant or system.massless):
+            _keep_slope(system, stepper, 0)
+        else:
+            restart(system, stepper)

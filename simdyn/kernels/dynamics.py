@@ -1,0 +1,142 @@
+"""Accelerations and row forces at a state, with Coulomb friction."""
+
+import math
+
+from .formulas import update_signals
+from .jit import inlined, inner
+from .kinematics import update_kinematics
+from .linear import factor_mass, is_kept, solve
+from .loads import update_applied
+from .rows import add_row, update_rows
+from .struct import Floats
+from .system import JAMMED, RIGID, System
+from .vectors import copy, larger
+
+
+@inner
+def update_geometry(system: System) -> None:
+    update_kinematics(system)
+    update_rows(system)
+
+
+@inlined
+def magnitude(by_row: Floats, first: int, end: int) -> float:
+    total = 0.0
+    for row in range(first, end):
+        total += by_row[row] * by_row[row]
+    return math.sqrt(total)
+
+
+@inlined
+def friction_limit(system: System, friction: int, by_row: Floats) -> float:
+    frictions = system.frictions
+    return frictions.coefficient[friction] * magnitude(by_row, frictions.first_normal[friction], frictions.first_stick[friction])
+
+
+@inlined
+def along_heading(system: System, friction: int, by_row: Floats) -> float:
+    frictions, total = system.frictions, 0.0
+    for row in range(frictions.first_stick[friction], frictions.end_stick[friction]):
+        total += by_row[row] * frictions.heading[row]
+    return total
+
+
+@inlined
+def sliding_speed(system: System, friction: int) -> float:
+    """The speed along the heading: negative once the sliding has come to its end."""
+    frictions = system.frictions
+    first, end = frictions.first_stick[friction], frictions.end_stick[friction]
+    if magnitude(frictions.heading, first, end) == 0.0:
+        return -magnitude(system.rows.rate, first, end)
+    return along_heading(system, friction, system.rows.rate)
+
+
+@inlined
+def sliding_direction(system: System, friction: int, row: int) -> float:
+    """One component of the direction of sliding, continued smoothly past a halt."""
+    frictions = system.frictions
+    speed = magnitude(system.rows.rate, frictions.first_stick[friction], frictions.end_stick[friction])
+    if speed <= system.creeping:
+        return frictions.heading[row]
+    return system.rows.rate[row] / (speed if sliding_speed(system, friction) > 0.0 else -speed)
+
+
+@inner
+def solve_with_friction(system: System) -> None:
+    """Like `solve`, where each sliding contact resists with its coefficient times its normal reaction.
+
+    Those depend on each other; the secant method finds them with the factors at hand.
+    """
+    frictions, rows = system.frictions, system.rows
+    guess, excess, last_guess, last_excess = frictions.guess, frictions.excess, frictions.last_guess, frictions.last_excess
+    for friction in range(frictions.count):
+        guess[friction] = last_guess[friction] = last_excess[friction] = 0.0
+    for attempt in range(200):
+        solve(system)
+        error = largest = turn = square = 0.0
+        for friction in range(frictions.count):
+            is_sliding = not rows.active[frictions.first_stick[friction]]
+            excess[friction] = friction_limit(system, friction, system.reaction) - guess[friction] if is_sliding else 0.0
+            error, largest = larger(error, abs(excess[friction])), larger(largest, abs(guess[friction]))
+            change = excess[friction] - last_excess[friction]
+            turn, square = turn + change * excess[friction], square + change * change
+        is_done = not error > (1e-14 if attempt < 20 else 1e-10) * largest
+        mix = turn / square if attempt > 0 and square > 0.0 else 0.0
+        for friction in range(frictions.count):
+            if rows.active[frictions.first_stick[friction]]:
+                continue
+            before = guess[friction]
+            if not is_done:
+                ahead = before + excess[friction]
+                guess[friction] = larger(0.0, ahead - mix * (ahead - last_guess[friction] - last_excess[friction]))
+                last_guess[friction], last_excess[friction] = before, excess[friction]
+            for row in range(frictions.first_stick[friction], frictions.end_stick[friction]):
+                direction = sliding_direction(system, friction, row)
+                system.reaction[row] = before * direction
+                add_row(system, row, (before - guess[friction]) * direction, system.load)
+        if is_done:
+            return
+    system.fault = JAMMED
+
+
+@inner
+def find_accelerations(system: System) -> None:
+    """Solve M a + J' force = applied and J a + bias = 0 at the state, whose signals are up to date."""
+    rows = system.rows
+    update_geometry(system)
+    update_applied(system)
+    copy(system.applied, system.load, system.velocities)
+    for k in range(rows.elastic_count):
+        row = rows.elastic[k]
+        force = rows.stiffness[row] * rows.gap[row] + rows.damping[row] * rows.rate[row] if rows.active[row] else 0.0
+        rows.force[row] = force
+        add_row(system, row, -force, system.load)
+    for row in range(rows.count):
+        system.target[row] = -rows.bias[row]
+    factor_mass(system)
+    if system.frictions.count:
+        solve_with_friction(system)
+    else:
+        solve(system)
+    copy(system.answer, system.acceleration, system.velocities)
+    for row in range(rows.count):
+        if rows.law[row] == RIGID:
+            rows.force[row] = system.reaction[row]
+
+
+@inner
+def update_all(system: System) -> None:
+    """Everything that follows from the time and the state without solving."""
+    update_signals(system)
+    update_geometry(system)
+    update_applied(system)
+
+
+@inner
+def largest_gap(system: System) -> float:
+    """Of the rigid rows that are kept, over the model's length."""
+    rows, worst = system.rows, 0.0
+    for row in range(rows.count):
+        if rows.law[row] == RIGID and is_kept(system, row):
+            worst = larger(worst, abs(rows.gap[row]) * rows.lever[row])
+    return worst / system.length

@@ -1,0 +1,102 @@
+"""The slope of the state, and the projection of a state back onto the constraints."""
+
+import math
+
+from .dynamics import find_accelerations, largest_gap, update_geometry
+from .formulas import update_signals
+from .jit import inlined, inner
+from .kinematics import coordinate_slopes, displace
+from .linear import factor_mass, solve
+from .massless import restore_balance
+from .system import ANGULAR_IMPULSE, DISSIPATED, IMPULSE, NO_FAULT, WORK, System
+from .vectors import ZERO, Vector, add, add_times, clear, cross, dot, times
+
+
+@inner
+def outside_effects(system: System) -> tuple[float, Vector, Vector]:
+    """The power, force and moment with which the ground and the drives act through the rows' forces."""
+    rows, markers = system.rows, system.markers
+    power, force, moment = 0.0, ZERO, ZERO
+    for k in range(rows.grounded_count):
+        row = rows.grounded[k]
+        pull = rows.force[row]
+        power -= pull * system.signals.rate[rows.signal[row]]
+        for entry in range(rows.first_entry[row], rows.first_entry[row + 1]):
+            marker, gradient = rows.entry_marker[entry], rows.entry_force[entry]
+            if markers.column[marker] < 0:
+                power += pull * dot(gradient, markers.velocity[marker])
+            else:
+                force = add_times(force, -pull, gradient)
+                moment = add_times(moment, -pull, add(rows.entry_moment[entry], cross(markers.position[marker], gradient)))
+    return power, force, moment
+
+
+@inlined
+def _audit_slopes(system: System) -> None:
+    rows, frictions, loads, slope = system.rows, system.frictions, system.loads, system.slope
+    at = system.coordinates + system.velocities
+    power, force, moment = outside_effects(system)
+    loss = 0.0
+    for k in range(rows.elastic_count):
+        row = rows.elastic[k]
+        loss += rows.damping[row] * rows.rate[row] * rows.rate[row]
+    for friction in range(frictions.count):
+        for row in range(frictions.first_stick[friction], frictions.end_stick[friction]):
+            loss += rows.force[row] * rows.rate[row]
+    slope[at + WORK], slope[at + DISSIPATED] = power + loads.power, loss
+    force = add(add(force, loads.resultant[0]), times(system.total_mass, system.gravity[0]))
+    moment = add(add(moment, loads.resultant[1]), cross(system.first_moment[0], system.gravity[0]))
+    for i in range(3):
+        slope[at + IMPULSE + i], slope[at + ANGULAR_IMPULSE + i] = force[i], moment[i]
+
+
+@inner
+def update_slope(system: System) -> None:
+    """The right side of the differential equation. It is NaN where `system.fault` says why."""
+    system.fault = NO_FAULT
+    system.evaluations += 1
+    if system.signals.count:
+        update_signals(system)
+    find_accelerations(system)
+    if system.massless:
+        restore_balance(system)
+    coordinate_slopes(system)
+    for column in range(system.velocities):
+        system.slope[system.coordinates + column] = system.acceleration[column]
+    _audit_slopes(system)
+    if system.fault != NO_FAULT:
+        system.slope[0] = math.nan
+
+
+@inner
+def close_gaps(system: System, enough: float) -> float:
+    """Move onto the constraints as little as the masses allow; returns the largest gap left.
+
+    The factors of a state nearby serve while the gaps are small.
+    """
+    rows = system.rows
+    worst = largest_gap(system)
+    for attempt in range(12):
+        if attempt > 0 and not worst > enough:
+            break
+        if attempt > 1 or worst > 1e-4:
+            factor_mass(system)
+        clear(system.load, system.velocities)
+        for row in range(rows.count):
+            system.target[row] = -rows.gap[row]
+        solve(system)
+        displace(system, system.answer, 1.0)
+        update_geometry(system)
+        worst = largest_gap(system)
+    return worst
+
+
+@inner
+def close_rates(system: System) -> None:
+    """Remove the velocities that the constraints forbid."""
+    clear(system.load, system.velocities)
+    for row in range(system.rows.count):
+        system.target[row] = -system.rows.rate[row]
+    solve(system)
+    for column in range(system.velocities):
+        system.state[system.coordinates + column] += system.answer[column]

@@ -1,0 +1,199 @@
+"""The one linear system behind accelerations, impulses, projections and statics:
+
+    H answer + J' reaction = load
+    J answer - compliance reaction = target    for each row that is kept.
+
+Where H is singular or badly scaled, weight * J'J is added to it. That changes no solution.
+"""
+
+import math
+
+from .jit import inlined, inner
+from .ldl import factor, slot, substitute, subtract_product
+from .rows import add_row
+from .system import DROPPED, KEPT, OFF, RIGID, System
+from .vectors import clear, copy
+
+_VANISHING = 1e-10  # a pivot this weak, in the model's own geometry, is zero
+
+
+@inlined
+def is_kept(system: System, row: int) -> bool:
+    return system.matrix.status[system.matrix.place[system.velocities + row]] == KEPT
+
+
+@inlined
+def entry_count(system: System) -> int:
+    return system.matrix.first[system.matrix.size]
+
+
+@inner
+def add_square(system: System, row: int, weight: float) -> None:
+    """Add weight * g g' to H, where g is the row's gradient."""
+    rows, matrix = system.rows, system.matrix
+    for a in range(rows.first_value[row], rows.first_value[row + 1]):
+        if rows.value[a] != 0.0:
+            for b in range(rows.first_value[row], rows.first_value[row + 1]):
+                if rows.column[b] <= rows.column[a] and rows.value[b] != 0.0:
+                    matrix.value[slot(matrix, rows.column[a], rows.column[b])] += weight * rows.value[a] * rows.value[b]
+
+
+@inlined
+def _add_gradients(system: System) -> None:
+    rows, matrix = system.rows, system.matrix
+    for at in range(rows.first_value[rows.count]):
+        matrix.value[matrix.value_slot[at]] += rows.value[at]
+
+
+@inner
+def complete_and_factor(system: System, weight: float) -> None:
+    """With H in `matrix.value`, add the rows and factor."""
+    rows, matrix = system.rows, system.matrix
+    _add_gradients(system)
+    for row in range(rows.count if weight > 0.0 else 0):
+        rows.weight[row] = 0.0
+        if is_kept(system, row):
+            compliance, scaled = rows.compliance[row], weight * rows.lever[row] * rows.lever[row]
+            rows.weight[row] = scaled = scaled / (1.0 + 2.0 * scaled * compliance)
+            add_square(system, row, scaled)
+            matrix.value[matrix.first[matrix.place[system.velocities + row]]] = -compliance / (1.0 - scaled * compliance)
+    system.weighted = weight > 0.0
+    copy(matrix.value, matrix.assembled, entry_count(system))
+    factor(matrix, 0.0)
+
+
+@inner
+def factor_mass(system: System) -> None:
+    copy(system.matrix.mass, system.matrix.value, entry_count(system))
+    complete_and_factor(system, system.typical_mass if system.augments else 0.0)
+
+
+@inner
+def solve(system: System) -> None:
+    """Near a flat position a pivot was made firmer than it is; refinement takes that back where it can."""
+    rows, matrix, columns = system.rows, system.matrix, system.velocities
+    place, work, answer = matrix.place, matrix.work, system.answer
+    source = system.load
+    if system.weighted:
+        copy(system.load, answer, columns)
+        source = answer
+        for row in range(rows.count):
+            if rows.weight[row] > 0.0:
+                add_row(system, row, rows.weight[row] * system.target[row], answer)
+    for column in range(columns):
+        work[place[column]] = source[column]
+    for row in range(rows.count):
+        work[place[columns + row]] = system.target[row]
+    refinements = 3 if matrix.softened else matrix.refinements
+    if refinements:
+        copy(work, matrix.right_side, matrix.size)
+    substitute(matrix)
+    for _ in range(refinements):
+        copy(work, matrix.solution, matrix.size)
+        copy(matrix.right_side, work, matrix.size)
+        subtract_product(matrix, matrix.assembled, matrix.solution, work)
+        substitute(matrix)
+        for k in range(matrix.size):
+            work[k] += matrix.solution[k]
+    for column in range(columns):
+        answer[column] = work[place[column]]
+    for row in range(rows.count):
+        system.reaction[row] = work[place[columns + row]]
+    for row in range(rows.count if system.weighted else 0):
+        system.reaction[row] /= 1.0 - rows.weight[row] * rows.compliance[row]
+
+
+@inner
+def calibrate(system: System) -> None:
+    """Take the size of a healthy pivot from the diagonal of H, which is in `matrix.value`."""
+    rows, matrix = system.rows, system.matrix
+    for column in range(system.velocities):
+        k = matrix.place[column]
+        matrix.reference[k] = 1.0 / (matrix.value[matrix.first[k]] + 1e-300)
+    for row in range(rows.count):
+        total = 1e-300
+        for at in range(rows.first_value[row], rows.first_value[row + 1]):
+            total += rows.value[at] * rows.value[at] * matrix.reference[matrix.place[rows.column[at]]]
+        matrix.reference[matrix.place[system.velocities + row]] = -1.0 / total
+
+
+@inner
+def _assemble_geometry(system: System, for_rows: bool) -> None:
+    """A matrix free of masses: its weak pivots are redundant rows, or else massless freedoms."""
+    rows, matrix, columns = system.rows, system.matrix, system.velocities
+    clear(matrix.value, entry_count(system))
+    for column in range(columns):
+        matrix.status[matrix.place[column]] = KEPT
+        matrix.value[matrix.first[matrix.place[column]]] = system.reach[column] * system.reach[column]
+    calibrate(system)
+    if for_rows:
+        for row in range(rows.count):
+            matrix.status[matrix.place[columns + row]] = KEPT if rows.law[row] == RIGID and rows.active[row] else OFF
+        _add_gradients(system)
+        return
+    for column in range(columns):
+        if system.mass[column] == 0.0:
+            matrix.value[matrix.first[matrix.place[column]]] = 0.0
+    for row in range(rows.count):
+        if is_kept(system, row):
+            add_square(system, row, rows.lever[row] * rows.lever[row])
+            matrix.value[matrix.first[matrix.place[columns + row]]] = -math.inf
+
+
+@inner
+def _drop(system: System, for_rows: bool, most: int) -> int:
+    """Drop what has a vanishing pivot, and so that what is kept is as firm as can be. Returns how many.
+
+    Whatever is weak under a high threshold goes; that was right if all of it turns out to vanish.
+    More than `most` vanish only in a passing flat position, where the last choice stays.
+    """
+    matrix, threshold = system.matrix, 1e-2
+    copy(matrix.status, matrix.saved_status, matrix.size)
+    while threshold > 0.5 * _VANISHING:
+        _assemble_geometry(system, for_rows)
+        factor(matrix, threshold)
+        if matrix.dropped <= most and matrix.largest_dropped <= 1.01 * _VANISHING:
+            for column in range(system.velocities if for_rows else 0):
+                matrix.status[matrix.place[column]] = matrix.saved_status[matrix.place[column]]
+            return matrix.dropped
+        threshold *= 0.1
+    copy(matrix.saved_status, matrix.status, matrix.size)
+    return most
+
+
+@inner
+def choose_pivots(system: System, afresh: bool) -> None:
+    """Decide which rows are redundant and which freedoms are massless. The state must lie on the constraints."""
+    matrix, softening = system.matrix, system.matrix.softening
+    matrix.softening = 0.0
+    if afresh or system.redundant:
+        system.redundant = _drop(system, True, matrix.size if afresh else system.redundant)
+    if system.augments and (afresh or system.massless):
+        system.massless = _drop(system, False, matrix.size if afresh else system.massless)
+    matrix.softening = softening
+    copy(matrix.mass, matrix.value, entry_count(system))
+    for column in range(system.velocities if system.augments else 0):
+        matrix.value[matrix.first[matrix.place[column]]] += system.typical_mass * system.reach[column] * system.reach[column]
+    calibrate(system)
+
+
+@inlined
+def _share(system: System, row: int) -> float:
+    """The force of a row that others could replace; irregular, so that such states cannot cancel each other."""
+    rows = system.rows
+    is_spare = rows.spare[row] and abs(rows.gap[row]) < 1e-9 * system.length and abs(rows.rate[row]) <= system.creeping
+    if is_spare or system.matrix.status[system.matrix.place[system.velocities + row]] == DROPPED:
+        return (1.5 + 0.5 * math.sin(1.0 + 1.7 * row * row)) * rows.lever[row]
+    return 0.0
+
+
+@inner
+def find_self_stress(system: System) -> None:
+    """Put into `reaction` row forces that balance each other, with a share of every such state."""
+    clear(system.load, system.velocities)
+    clear(system.target, system.rows.count)
+    for row in range(system.rows.count):
+        add_row(system, row, -_share(system, row), system.load)
+    solve(system)
+    for row in range(system.rows.count):
+        system.reaction[row] += _share(system, row)

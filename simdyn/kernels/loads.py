@@ -1,0 +1,194 @@
+"""Gravity, gyroscopic moments and the user's loads, as forces by column."""
+
+import math
+
+from .formulas import evaluate
+from .jit import inlined, inner
+from .kinematics import frame_rate
+from .rows import spread_wrench
+from .system import NODE, ON_BODY, PER_HEIGHT, PER_SPAN, TURNING, System
+from .vectors import ZERO, Vector, add, add_times, copy, cross, dot, larger, norm, read_vector, smaller, sub, times
+
+# Four-point Gauss-Lobatto inside its seven-point Kronrod extension, on [0, 1] (Gander and Gautschi, 2000).
+_A, _B = 0.5 * math.sqrt(2 / 3), 0.5 / math.sqrt(5)
+_NODES = (0.0, 0.5 - _A, 0.5 - _B, 0.5, 0.5 + _B, 0.5 + _A, 1.0)
+_KRONROD = (11 / 420, 36 / 245, 125 / 588, 8 / 35, 125 / 588, 36 / 245, 11 / 420)
+_LOBATTO = (1 / 12, 0.0, 5 / 12, 0.0, 5 / 12, 0.0, 1 / 12)
+MAX_HALVINGS = 42
+
+
+@inner
+def push(system: System, marker: int, force: Vector, moment: Vector) -> None:
+    """Apply a force and a moment at a marker, and count them into the loads' resultant and power."""
+    markers, loads, applied = system.markers, system.loads, system.applied
+    loads.resultant[0] = add(loads.resultant[0], force)
+    loads.resultant[1] = add(loads.resultant[1], add(moment, cross(markers.position[marker], force)))
+    loads.power += dot(force, markers.velocity[marker]) + dot(moment, system.bodies.omega[markers.body[marker]])
+    column = markers.column[marker]
+    if markers.kind[marker] == NODE:
+        for i in range(system.dimension):
+            applied[column + i] += force[i]
+    elif markers.kind[marker] == ON_BODY:
+        first, second = spread_wrench(system, marker, force, moment)
+        for i in range(3):
+            applied[column + i] += first[i]
+            if system.dimension == 3:
+                applied[column + 3 + i] += second[i]
+
+
+@inlined
+def chord(system: System, segment: int) -> Vector:
+    return sub(system.markers.position[system.segments.end[segment]], system.markers.position[system.segments.start[segment]])
+
+
+@inlined
+def signal_vector(system: System, first: int) -> Vector:
+    return read_vector(system.signals.value, first, 3)
+
+
+@inner
+def locate_rider(system: System, rider: int) -> tuple[int, float]:
+    """The segment that a load at an arc length is on, and how far along it."""
+    loads = system.loads
+    place = system.signals.value[loads.rider_place[rider]]
+    low, high = loads.rider_first[rider], loads.rider_first[rider + 1]
+    while high - low > 1:
+        middle = (low + high) >> 1
+        if loads.route_start[middle] <= place:
+            low = middle
+        else:
+            high = middle
+    segment = loads.route_segment[low]
+    return segment, smaller(larger(0.0, place - loads.route_start[low]), system.segments.length[segment])
+
+
+@inner
+def rider_shares(system: System, rider: int, segment: int, along: float) -> tuple[Vector, Vector, Vector]:
+    """The forces at a segment's two ends, and the moment, that stand for a load on it."""
+    force = signal_vector(system, system.loads.rider_force[rider])
+    moment = signal_vector(system, system.loads.rider_moment[rider])
+    at_end = times(along / system.segments.length[segment], force)
+    if system.segments.row[segment] >= 0:  # a link has only its ends to take a moment with
+        offset = chord(system, segment)
+        at_end, moment = add_times(at_end, 1.0 / dot(offset, offset), cross(moment, offset)), ZERO
+    return sub(force, at_end), at_end, moment
+
+
+@inlined
+def _in_world(system: System, spread: int, written: Vector) -> Vector:
+    """A distributed load as written, as a world vector per unstretched length."""
+    segment, kind = system.loads.spread_segment[spread], system.loads.spread_kind[spread]
+    offset, up = chord(system, segment), system.gravity[1]
+    if kind == PER_SPAN:
+        return times(norm(cross(offset, up)) / system.segments.length[segment], written)
+    if kind == PER_HEIGHT:
+        return times(abs(dot(offset, up)) / system.segments.length[segment], written)
+    if kind == TURNING:
+        along = times(1.0 / norm(offset), offset)
+        return add_times(times(written[0], along), written[1], (along[1], -along[0], 0.0))
+    return written
+
+
+@inner
+def intensity(system: System, spread: int, along: float) -> Vector:
+    """A distributed load at a distance along its segment."""
+    loads, segment = system.loads, system.loads.spread_segment[spread]
+    formula = loads.spread_formula[spread]
+    written = times(loads.spread_ramp[spread] + loads.spread_slope[spread] * along, signal_vector(system, loads.spread_signal[spread]))
+    if formula >= 0:
+        start = system.markers.position[system.segments.start[segment]][0]
+        place = start + along / system.segments.length[segment] * chord(system, segment)[0]
+        arc = loads.spread_start[spread] + along
+        system.formulas.branches = 0
+        written = (
+            written[0] * evaluate(system, formula, arc, place)[0],
+            written[1] * evaluate(system, formula + 1, arc, place)[0],
+            written[2] * evaluate(system, formula + 2, arc, place)[0],
+        )
+    return _in_world(system, spread, written)
+
+
+@inner
+def _quadrature(system: System, spread: int, start: float, end: float) -> tuple[Vector, Vector]:
+    """Halve intervals until the load is smooth in each: all its branches go one way, and two rules agree."""
+    pending, depth = system.loads.pending, 0
+    total, first_moment, largest, span = ZERO, ZERO, 0.0, end - start
+    shortest = span * 0.5**MAX_HALVINGS
+    budget = 20000
+    pending[0] = end
+    while depth >= 0:
+        width = pending[depth] - start
+        fine, coarse, weighted, branches, is_smooth = ZERO, ZERO, ZERO, 0, True
+        for node in range(7):
+            along = start + _NODES[node] * width
+            value = intensity(system, spread, along)
+            is_smooth = is_smooth and (node == 0 or branches == system.formulas.branches)
+            branches = system.formulas.branches
+            largest = larger(largest, norm(value))
+            fine, coarse = add_times(fine, _KRONROD[node], value), add_times(coarse, _LOBATTO[node], value)
+            weighted = add_times(weighted, _KRONROD[node] * along, value)
+        budget -= 1
+        is_rough = not is_smooth or norm(sub(fine, coarse)) * width > 1e-10 * largest * span
+        if is_rough and width > shortest and depth < MAX_HALVINGS and budget > 0:
+            depth += 1
+            pending[depth] = start + 0.5 * width
+        else:
+            total, first_moment = add_times(total, width, fine), add_times(first_moment, width, weighted)
+            start = pending[depth]
+            depth -= 1
+    return (total, first_moment) if budget > 0 else (times(math.nan, total), first_moment)
+
+
+@inner
+def spread_integrals(system: System, spread: int, start: float, end: float) -> tuple[Vector, Vector]:
+    """The integrals of q and of u q over the part of the load between two distances u along its segment."""
+    loads = system.loads
+    start, end = larger(start, loads.spread_from[spread]), smaller(end, loads.spread_to[spread])
+    if end <= start:
+        return ZERO, ZERO
+    if loads.spread_formula[spread] >= 0:
+        return _quadrature(system, spread, start, end)
+    middle, width, slope = 0.5 * (start + end), end - start, loads.spread_slope[spread]
+    area = (loads.spread_ramp[spread] + slope * middle) * width
+    base = _in_world(system, spread, signal_vector(system, loads.spread_signal[spread]))
+    return times(area, base), times(area * middle + slope * width * width * width / 12.0, base)
+
+
+@inner
+def apply_load(system: System, item: int) -> int:
+    """Apply one point load, rider or spread, counted in that order. Returns its owner."""
+    loads, segments = system.loads, system.segments
+    if item < loads.point_count:
+        force, moment = signal_vector(system, loads.point_force[item]), signal_vector(system, loads.point_moment[item])
+        push(system, loads.point_marker[item], force, moment)
+        return loads.point_owner[item]
+    item -= loads.point_count
+    if item < loads.rider_count:
+        segment, along = locate_rider(system, item)
+        at_start, at_end, moment = rider_shares(system, item, segment, along)
+        owner = loads.rider_owner[item]
+    else:
+        item -= loads.rider_count
+        segment, owner = loads.spread_segment[item], loads.spread_owner[item]
+        total, first_moment = spread_integrals(system, item, 0.0, segments.length[segment])
+        at_end = times(1.0 / segments.length[segment], first_moment)
+        at_start, moment = sub(total, at_end), ZERO
+    push(system, segments.start[segment], at_start, moment)
+    push(system, segments.end[segment], at_end, ZERO)
+    return owner
+
+
+@inner
+def update_applied(system: System) -> None:
+    loads, bodies, applied = system.loads, system.bodies, system.applied
+    copy(system.weight, applied, system.velocities)
+    for body in range(1, bodies.count if system.dimension == 3 else 0):
+        at, inertia = bodies.column[body] + 3, bodies.inertia[body]
+        omega = read_vector(system.state, system.coordinates + at, 3)
+        momentum = (inertia[0] * omega[0], inertia[1] * omega[1], inertia[2] * omega[2])
+        applied[at], applied[at + 1], applied[at + 2] = cross(momentum, frame_rate(system, body, omega))
+    loads.resultant[0], loads.resultant[1], loads.power = ZERO, ZERO, 0.0
+    for item in range(loads.point_count + loads.rider_count + loads.spread_count):
+        # A load on a held point goes straight into the ground.
+        if item >= loads.point_count or system.markers.column[loads.point_marker[item]] >= 0:
+            apply_load(system, item)

@@ -1,0 +1,238 @@
+"""Section forces of beams, from their joint forces, loads and d'Alembert's inertia loads.
+
+The walk along a beam carries the force and moment on the cut face, as world vectors. Between two stops of the
+walk the load is linear, so each section force is a polynomial, and its extremes are roots of its derivative.
+"""
+
+import math
+
+from .jit import inlined, inner
+from .loads import chord, intensity, locate_rider, signal_vector, spread_integrals
+from .struct import Floats, Ints, Matrices, Struct, Vectors
+from .system import System
+from .vectors import ZERO, Vector, add, add_times, cross, dot, larger, norm, smaller, sub, times, to_world
+
+SAME_PLACE = 1e-9  # of the beam's length
+
+
+class Beams(Struct):
+    """Beam segments come first among the segments, beam by beam."""
+
+    count: int
+    components: int  # N, Q, M; or N, Qy, Qz, Mx, My, Mz
+    first_segment: Ints
+    segment_start: Floats  # its s
+    segment_axes: Matrices  # x, y, z in the body's axes
+    first_point: Ints
+    point_marker: Ints
+    point_s: Floats
+    point_follower: Ints  # the marker that slides along the beam and whose force acts here, or -1
+    first_rider: Ints
+    rider: Ints  # the loads at an arc length that can be on each beam
+    first_station: Ints
+    station_s: Floats
+    station_segment: Ints
+    station_is_before: Ints
+
+    action_count: int  # concentrated forces and moments on the beam at hand, in order of s
+    action_s: Floats
+    action_force: Vectors
+    action_moment: Vectors
+    is_loaded: int  # off for a self-stress, which has joint forces alone
+    length: float
+    segment: int
+    cut: float  # where the walk is, along the segment
+    face: Vectors  # force and moment there
+    axes: Matrices
+    inertia_load: Vectors  # with gravity: at the segment's start, and its slope
+    values: Floats  # by station and component
+    extremes: Floats  # by component: max, its s, min, its s
+    largest_force: float  # of the beam's actions and loads, which rounding is measured against
+    largest_moment: float
+    busiest: float  # the largest force on any beam in the sample at hand
+
+
+@inlined
+def _add_action(beams: Beams, s: float, force: Vector, moment: Vector) -> None:
+    at = beams.action_count
+    while at > 0 and beams.action_s[at - 1] > s:
+        beams.action_s[at] = beams.action_s[at - 1]
+        beams.action_force[at], beams.action_moment[at] = beams.action_force[at - 1], beams.action_moment[at - 1]
+        at -= 1
+    beams.action_s[at], beams.action_force[at], beams.action_moment[at] = s, force, moment
+    beams.action_count += 1
+    beams.largest_force = larger(beams.largest_force, norm(force))
+    beams.largest_moment = larger(beams.largest_moment, norm(moment))
+
+
+@inner
+def _nearest_place(system: System, beams: Beams, beam: int, target: Vector) -> tuple[float, Vector]:
+    least, best_s, best = math.inf, 0.0, ZERO
+    for segment in range(beams.first_segment[beam], beams.first_segment[beam + 1]):
+        start, offset = system.markers.position[system.segments.start[segment]], chord(system, segment)
+        share = smaller(larger(0.0, dot(sub(target, start), offset) / dot(offset, offset)), 1.0)
+        place = add_times(start, share, offset)
+        if norm(sub(target, place)) < least:
+            least, best = norm(sub(target, place)), place
+            best_s = beams.segment_start[segment] + share * system.segments.length[segment]
+    return best_s, best
+
+
+@inner
+def _gather_actions(system: System, beams: Beams, beam: int, forces: Vectors, moments: Vectors) -> None:
+    positions, loads = system.markers.position, system.loads
+    beams.action_count, beams.largest_force, beams.largest_moment = 0, 0.0, 0.0
+    for point in range(beams.first_point[beam], beams.first_point[beam + 1]):
+        marker, s = beams.point_marker[point], beams.point_s[point]
+        moment = moments[marker]
+        if beams.point_follower[point] >= 0:
+            s, place = _nearest_place(system, beams, beam, positions[beams.point_follower[point]])
+            moment = add(moment, cross(sub(positions[marker], place), forces[marker]))
+        _add_action(beams, s, forces[marker], moment)
+    for at in range(beams.first_rider[beam], beams.first_rider[beam + 1] if beams.is_loaded else 0):
+        rider = beams.rider[at]
+        segment, along = locate_rider(system, rider)
+        if beams.first_segment[beam] <= segment < beams.first_segment[beam + 1]:
+            force, moment = signal_vector(system, loads.rider_force[rider]), signal_vector(system, loads.rider_moment[rider])
+            _add_action(beams, beams.segment_start[segment] + along, force, moment)
+
+
+@inner
+def _enter_segment(system: System, beams: Beams, segment: int) -> None:
+    markers, segments = system.markers, system.segments
+    a, b, length = segments.start[segment], segments.end[segment], segments.length[segment]
+    rotation, local = system.bodies.rotation[markers.body[a]], beams.segment_axes[segment]
+    beams.segment, beams.cut = segment, 0.0
+    beams.axes[0] = (to_world(rotation, local[0]), to_world(rotation, local[1]), to_world(rotation, local[2]))
+    density = segments.mass[segment] / length if beams.is_loaded else 0.0
+    beams.inertia_load[0] = times(density, sub(system.gravity[0], markers.acceleration[a]))
+    beams.inertia_load[1] = times(density / length, sub(markers.acceleration[a], markers.acceleration[b]))
+    weight = density * length * (norm(system.gravity[0]) + norm(markers.acceleration[a]) + norm(markers.acceleration[b]))
+    beams.largest_force = larger(beams.largest_force, weight)
+
+
+@inner
+def _face_at(system: System, beams: Beams, along: float) -> tuple[Vector, Vector]:
+    """The force and moment on the face further along the segment, with no action in between."""
+    start, width = beams.cut, along - beams.cut
+    near = add_times(beams.inertia_load[0], start, beams.inertia_load[1])
+    total = add_times(times(width, near), 0.5 * width * width, beams.inertia_load[1])
+    lever = add_times(times(0.5 * width * width, near), width * width * width / 6.0, beams.inertia_load[1])
+    first = system.segments.first_spread[beams.segment]
+    for spread in range(first, system.segments.first_spread[beams.segment + 1] if beams.is_loaded else first):
+        force, first_moment = spread_integrals(system, spread, start, along)
+        total, lever = add(total, force), add(lever, sub(times(along, force), first_moment))
+    moment = add(beams.face[1], cross(beams.axes[0][0], add_times(lever, -width, beams.face[0])))
+    return sub(beams.face[0], total), moment
+
+
+@inner
+def _load_at(system: System, beams: Beams, along: float) -> Vector:
+    loads = system.loads
+    total = add_times(beams.inertia_load[0], along, beams.inertia_load[1])
+    for spread in range(system.segments.first_spread[beams.segment], system.segments.first_spread[beams.segment + 1]):
+        if loads.spread_from[spread] <= along <= loads.spread_to[spread]:
+            total = add(total, intensity(system, spread, along))
+    return total
+
+
+@inner
+def _component(beams: Beams, component: int, force: Vector, moment: Vector) -> float:
+    """In the plane, local z is the reference side, and Q and M are Qz and My."""
+    axes = beams.axes[0]
+    if beams.components == 3:
+        component *= 2
+    if component < 3:
+        return dot(axes[component], force)
+    return dot(axes[component - 3], moment) * (-1.0 if component == 5 else 1.0)
+
+
+@inner
+def _note_extremes(beams: Beams, along: float, force: Vector, moment: Vector) -> None:
+    """A later value must be larger beyond rounding, so that the least s stands for a level stretch."""
+    s, extremes = beams.segment_start[beams.segment] + along, beams.extremes
+    beams.largest_force = larger(beams.largest_force, norm(force))
+    for component in range(beams.components):
+        value, at = _component(beams, component, force, moment), 4 * component
+        is_moment = 3 * component >= 2 * beams.components or (beams.components == 6 and component == 3)
+        blur = 1e-12 * (beams.largest_moment + beams.largest_force * beams.length if is_moment else beams.largest_force)
+        if value > extremes[at] + blur:
+            extremes[at], extremes[at + 1] = value, s
+        if value < extremes[at + 2] - blur:
+            extremes[at + 2], extremes[at + 3] = value, s
+
+
+@inner
+def _derivative(system: System, beams: Beams, axis: int, of_moment: bool, along: float) -> float:
+    """The load along an axis is the slope of the force along it, and that force the slope of a moment."""
+    vector = _face_at(system, beams, along)[0] if of_moment else _load_at(system, beams, along)
+    return dot(beams.axes[0][axis], vector)
+
+
+@inner
+def _note_root(system: System, beams: Beams, axis: int, of_moment: bool, low: float, high: float) -> float:
+    """Note the section forces where a derivative changes sign between two places. Returns there, or `high`."""
+    at_low, at_high = _derivative(system, beams, axis, of_moment, low), _derivative(system, beams, axis, of_moment, high)
+    blur = 1e-13 * (beams.largest_force if of_moment else beams.largest_force / beams.length)
+    if not at_low * at_high < 0.0 or abs(at_low) + abs(at_high) < blur:
+        return high
+    root, side = low, 0
+    for _ in range(100):
+        previous, root = root, (low * at_high - high * at_low) / (at_high - at_low)
+        value = _derivative(system, beams, axis, of_moment, root)
+        if value == 0.0 or (side != 0 and abs(root - previous) < 1e-14 * beams.length):
+            break
+        if value * at_high > 0.0:
+            high, at_high, at_low, side = root, value, 0.5 * at_low if side == -1 else at_low, -1
+        else:
+            low, at_low, at_high, side = root, value, 0.5 * at_high if side == 1 else at_high, 1
+    force, moment = _face_at(system, beams, root)
+    _note_extremes(beams, root, force, moment)
+    return root
+
+
+@inner
+def _walk_to(system: System, beams: Beams, along: float) -> None:
+    inset = SAME_PLACE * beams.length  # keeps a load that ends at a station on its own side
+    if along - beams.cut > 2.0 * inset and beams.is_loaded:
+        _note_extremes(beams, beams.cut, beams.face[0], beams.face[1])
+        for axis in range(0, 3, 2 if beams.components == 3 else 1):
+            turn = _note_root(system, beams, axis, False, beams.cut + inset, along - inset)
+            if axis > 0:
+                _note_root(system, beams, axis, True, beams.cut, turn)
+                _note_root(system, beams, axis, True, turn, along)
+        force, moment = _face_at(system, beams, along)
+        _note_extremes(beams, along, force, moment)
+    else:
+        force, moment = _face_at(system, beams, along)
+    beams.face[0], beams.face[1], beams.cut = force, moment, along
+
+
+@inner
+def walk_beam(system: System, beams: Beams, beam: int, forces: Vectors, moments: Vectors) -> None:
+    """Fill `values` and `extremes`, and leave in `face` what is left over beyond the far end."""
+    first, end = beams.first_station[beam], beams.first_station[beam + 1]
+    beams.length = beams.station_s[end - 1]
+    blur, action = SAME_PLACE * beams.length, 0
+    _gather_actions(system, beams, beam, forces, moments)
+    _enter_segment(system, beams, beams.first_segment[beam])
+    beams.face[0], beams.face[1] = ZERO, ZERO
+    for component in range(beams.components):
+        beams.extremes[4 * component], beams.extremes[4 * component + 2] = -math.inf, math.inf
+    for station in range(first, end + 1):
+        s = beams.station_s[station if station < end else end - 1]
+        while station < end and beams.station_segment[station] != beams.segment:
+            _walk_to(system, beams, system.segments.length[beams.segment])
+            _enter_segment(system, beams, beams.segment + 1)
+        start = beams.segment_start[beams.segment]
+        limit = s - blur if station < end and beams.station_is_before[station] else s + blur
+        while action < beams.action_count and beams.action_s[action] < limit:
+            place = s if beams.action_s[action] > s - blur else beams.action_s[action]
+            _walk_to(system, beams, larger(beams.cut, place - start))
+            beams.face[0] = sub(beams.face[0], beams.action_force[action])
+            beams.face[1] = sub(beams.face[1], beams.action_moment[action])
+            action += 1
+        _walk_to(system, beams, s - start)
+        for component in range(beams.components if station < end else 0):
+            value = _component(beams, component, beams.face[0], beams.face[1])
+            beams.values[(station - first) * beams.components + component] = value

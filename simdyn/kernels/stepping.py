@@ -1,0 +1,72 @@
+"""The state of an integration, and the dense output that its parts share."""
+
+from .equations import update_slope
+from .jit import inner
+from .struct import Floats, Ints, Struct
+from .system import System
+
+# What `advance` returns
+RUNNING, RECORDS_FULL, EVENT, BREAK, STALLED = range(5)
+# How the error of each state is judged
+POSITION, VELOCITY, ENERGY, SIGNAL, UNCHECKED = range(5)
+GUARD_POINTS = 9
+DENSE_TERMS = 7
+
+
+class Stepper(Struct):
+    tableau: Floats  # DOP853's 16 rows of a, then its rows e5 and e3, its 4 rows of d, and c
+    tolerance: float
+    duration: float
+    sample_count: int
+    break_time: Floats  # ends with the duration
+    break_pauses: Ints  # whether something jumps there that needs a new start
+    judged: Ints
+    judged_count: int
+    unit: Floats  # of each state, against the others that are judged like it
+    cap: Floats
+    guard_count: int
+    guard_row: Ints
+    guard_friction: Ints  # or -1
+    gap_tolerance: float
+    record_size: int
+    record_capacity: int
+
+    time: float
+    step: float  # the next one to try
+    state: Floats
+    next_break: int
+    stages: Floats
+    origin: Floats  # what `peak` is measured from
+    peak: Floats
+    allowed: Floats
+    peak_speed: float
+    peak_kinetic: float
+    peak_force: float
+    failed_time: float
+    steps: int
+    pending: int  # whether a step from `old_time` is accepted but its samples are not all recorded
+    hit: int  # the guard that ended it, or -1
+    old_time: float
+    old_step: float
+    old_state: Floats
+    dense: Floats
+    guard_values: Floats
+    guard_floor: Floats
+    next_sample: int
+    record_count: int
+    records: Floats
+    scratch: Floats
+
+
+@inner
+def interpolate(system: System, stepper: Stepper, time: float) -> None:
+    """Set the system to a time in the last step, and find its slope."""
+    size, dense = system.size, stepper.dense
+    x = (time - stepper.old_time) / stepper.old_step
+    for i in range(size):
+        value = 0.0
+        for term in range(DENSE_TERMS - 1, -1, -1):
+            value = (value + dense[term * size + i]) * (1.0 - x if term & 1 else x)
+        system.state[i] = stepper.old_state[i] + value
+    system.time = time
+    update_slope(system)

@@ -1,0 +1,186 @@
+"""Records of arrays in one block of memory, which kernels receive as a single pointer.
+
+A tuple of a hundred arrays would cost more to pass than a pendulum's equations cost to solve, and minutes to
+compile. Inside a kernel an array field is a bare pointer: it has no length, and nothing checks an index. An
+element of `Vectors` is a tuple of three numbers there, and one of `Matrices` a tuple of three columns.
+Set NUMBA_DISABLE_JIT=1 to run the same kernels on checked NumPy arrays.
+"""
+
+import inspect
+from typing import Annotated, Any, ClassVar, NamedTuple, Self, get_args
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.core.imputils import lower_getattr_generic, lower_setattr_generic
+from numba.core.typing.templates import AttributeTemplate, infer_getattr
+from numba.extending import NativeValue, models, register_model, unbox
+
+
+class _Element(NamedTuple):
+    dtype: type
+    shape: tuple[int, ...]
+    words: int
+    numba_type: Any
+
+
+_VECTOR = types.UniTuple(types.float64, 3)
+Floats = Annotated[np.ndarray, _Element(np.float64, (), 1, types.float64)]
+Ints = Annotated[np.ndarray, _Element(np.int64, (), 1, types.int64)]
+Vectors = Annotated[np.ndarray, _Element(np.float64, (3,), 3, _VECTOR)]
+Matrices = Annotated[np.ndarray, _Element(np.float64, (3, 3), 9, types.UniTuple(_VECTOR, 3))]
+
+_WORD = ir.IntType(64)
+_STRUCTS: dict[str, type["Struct"]] = {}
+
+
+class Zeros(NamedTuple):
+    """Stands for an array of that many zero elements."""
+
+    length: int
+
+
+class _Scalar:
+    def __init__(self, slot: int, kind: type) -> None:
+        self.slot, self.view = slot, "_floats" if kind is float else "_words"
+        self.numba_type = types.float64 if kind is float else types.int64
+
+    def __get__(self, struct: Any, owner: type) -> Any:
+        return getattr(struct, self.view).item(self.slot)
+
+    def __set__(self, struct: Any, value: float) -> None:
+        getattr(struct, self.view)[self.slot] = value
+
+
+class _Block:
+    """An array or a nested struct. Its header slots hold its offset and size in words."""
+
+    def __init__(self, slot: int, name: str, content: Any) -> None:
+        self.slot, self.name, self.content = slot, name, content
+        is_array = isinstance(content, _Element)
+        self.numba_type = types.CPointer(content.numba_type) if is_array else content._numba_type_
+
+    def size(self, value: Any) -> int:
+        if isinstance(value, Struct):
+            return len(value._words)
+        return int((value.length if isinstance(value, Zeros) else len(value)) * self.content.words)
+
+    def __get__(self, struct: Any, owner: type) -> Any:
+        start, size = struct._words.item(self.slot), struct._words.item(self.slot + 1)
+        if not isinstance(self.content, _Element):
+            value = self.content._over(struct._words[start : start + size])
+        else:
+            value = (struct._floats if self.content.dtype is np.float64 else struct._words)[start : start + size]
+            if self.content.shape:
+                value = value.reshape(-1, *self.content.shape)
+        struct.__dict__[self.name] = value
+        return value
+
+
+class Struct:
+    """Subclasses annotate their fields as int, float, an array type above or another struct."""
+
+    _fields: ClassVar[dict[str, Any]]
+    _header: ClassVar[int]
+    _numba_type_: ClassVar[Any]
+
+    def __init_subclass__(cls) -> None:
+        cls._fields, slot = {}, 0
+        for name, kind in inspect.get_annotations(cls).items():
+            is_scalar = kind in (int, float)
+            field = _Scalar(slot, kind) if is_scalar else _Block(slot, name, (get_args(kind) or (kind,))[-1])
+            cls._fields[name] = field
+            setattr(cls, name, field)
+            slot += 1 if is_scalar else 2
+        cls._header, cls._numba_type_ = slot, _StructType(cls.__name__)
+        _STRUCTS[cls.__name__] = cls
+
+    def __init__(self, **values: Any) -> None:
+        """Numbers that are not given start at zero; every array must be given."""
+        header, end, filled = [0] * self._header, self._header, []
+        for name, field in self._fields.items():
+            if isinstance(field, _Block):
+                value = values.pop(name)
+                size = field.size(value)
+                header[field.slot : field.slot + 2] = end, size
+                end += size
+                if size and not isinstance(value, Zeros):
+                    filled.append((name, value))
+        self._adopt(np.zeros(end, np.int64))
+        self._words[: self._header] = header
+        for name, value in filled:
+            if isinstance(value, Struct):
+                getattr(self, name)._words[:] = value._words
+            else:
+                getattr(self, name)[:] = value
+        for name, value in values.items():
+            self._fields[name].__set__(self, value)
+
+    @classmethod
+    def arrays(cls) -> list[str]:
+        return [name for name, field in cls._fields.items() if isinstance(field, _Block)]
+
+    def _adopt(self, words: np.ndarray) -> None:
+        self._words, self._floats, self._address = words, words.view(np.float64), words.ctypes.data
+
+    @classmethod
+    def _over(cls, words: np.ndarray) -> Self:
+        struct = cls.__new__(cls)
+        struct._adopt(words)
+        return struct
+
+    def copy(self) -> Self:
+        return self._over(self._words.copy())
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return self._over, (self._words,)
+
+
+class _StructType(types.Type):
+    def __init__(self, struct_name: str) -> None:
+        self.struct_name = struct_name
+        super().__init__(f"simdyn.{struct_name}")
+
+    def field(self, name: str) -> Any:
+        return _STRUCTS[self.struct_name]._fields.get(name)
+
+
+@register_model(_StructType)
+class _StructModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, numba_type: Any) -> None:
+        super().__init__(manager, numba_type, _WORD.as_pointer())
+
+
+@infer_getattr
+class _StructAttributes(AttributeTemplate):
+    key = _StructType
+
+    def generic_resolve(self, struct: _StructType, name: str) -> Any:
+        return getattr(struct.field(name), "numba_type", None)
+
+
+@lower_getattr_generic(_StructType)
+def _get(context: Any, builder: Any, struct: _StructType, base: Any, name: str) -> Any:
+    field = struct.field(name)
+    slot, value_type = builder.gep(base, [_WORD(field.slot)]), context.get_value_type(field.numba_type)
+    if isinstance(field, _Scalar):
+        return builder.load(builder.bitcast(slot, value_type.as_pointer()))
+    offset = builder.load(slot)
+    offset.set_metadata("invariant.load", builder.module.add_metadata([]))
+    return builder.bitcast(builder.gep(base, [offset]), value_type)
+
+
+@lower_setattr_generic(_StructType)
+def _set(context: Any, builder: Any, signature: Any, arguments: Any, name: str) -> None:
+    field = signature.args[0].field(name)
+    value = context.cast(builder, arguments[1], signature.args[1], field.numba_type)
+    builder.store(value, builder.bitcast(builder.gep(arguments[0], [_WORD(field.slot)]), value.type.as_pointer()))
+
+
+@unbox(_StructType)
+def _unbox(struct: _StructType, python_object: Any, context: Any) -> NativeValue:
+    address = context.pyapi.object_getattr_string(python_object, "_address")
+    pointer = context.builder.bitcast(context.pyapi.long_as_voidptr(address), _WORD.as_pointer())
+    context.pyapi.decref(address)
+    return NativeValue(pointer, is_error=cgutils.false_bit)

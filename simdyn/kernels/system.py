@@ -1,0 +1,303 @@
+"""The arrays that describe a model to the kernels, and hold its present state.
+
+In each struct the constant fields come first, and those that kernels write after the blank line.
+"""
+
+from .struct import Floats, Ints, Matrices, Struct, Vectors
+
+# Kinds of marker
+NODE, ON_BODY, FIXED, MOVING = range(4)
+# Kinds of row
+DISTANCE, AXIS, SLIDE, SQUARE, ANGLE, ROLL, PATH = range(7)
+# Laws of rows
+RIGID, ELASTIC = range(2)
+# What an unknown's pivot does in the matrix
+KEPT, DROPPED, OFF = range(3)
+# Kinds of distributed load
+PER_LENGTH, PER_SPAN, PER_HEIGHT, TURNING = range(4)
+# The audit's states, which follow the velocities
+WORK, DISSIPATED, IMPULSE, ANGULAR_IMPULSE, AUDIT_STATES = 0, 1, 2, 5, 8
+# Why the equations have no solution
+NO_FAULT, NO_BALANCE, JAMMED = range(3)
+
+
+class Formulas(Struct):
+    """Postfix programs, and the tables of time that they look up."""
+
+    first: Ints
+    operation: Ints
+    operand: Floats
+    table_first: Ints
+    table_time: Floats
+    table_value: Floats
+
+    stack: Vectors
+    branches: int  # which way each step, abs, min and max went in the last evaluation, as bits
+
+
+class Signals(Struct):
+    """Prescribed numbers. Signal 0 is zero; only the `count` listed in `varying` change."""
+
+    count: int
+    varying: Ints
+    formula: Ints
+    order: Ints  # the formula gives the value (0), rate (1) or acceleration (2)
+    state: Ints  # where its integrals are in the state, or -1
+    lever: Floats  # the length that makes it a distance; 0 for a load
+
+    value: Floats
+    rate: Floats
+    acceleration: Floats
+
+
+class Bodies(Struct):
+    """Body 0 is the ground. Coordinates: x, y, angle; or x, y, z, a quaternion and a spin.
+
+    In space the angular velocity is given in the `axes` of the quaternion, which are principal. A body that is
+    symmetric about the third one spins relative to them, so that fast spin does not force short steps.
+    """
+
+    count: int
+    coordinate: Ints
+    column: Ints
+    spins: Ints
+    mass: Floats
+    inertia: Vectors
+
+    position: Vectors
+    velocity: Vectors
+    omega: Vectors
+    alpha: Vectors  # at zero a; the true one after `accelerate_markers`
+    angle: Floats
+    axes: Matrices
+    rotation: Matrices
+
+
+class Markers(Struct):
+    """Points and directions: a node with coordinates of its own, or fixed to a body or the ground."""
+
+    count: int
+    kind: Ints
+    body: Ints
+    column: Ints  # of its velocities, or -1; for MOVING, see `signal`
+    signal: Ints  # the first of three that displace the ground
+    local: Vectors
+    mass: Floats  # of a node, lumped
+
+    arm: Vectors
+    position: Vectors
+    velocity: Vectors
+    acceleration: Vectors  # at zero a; the true one after `accelerate_markers`
+
+
+class Rows(Struct):
+    """Scalar measures of the configuration, each held rigidly or elastically.
+
+    A row has an entry for each marker that it acts on, with the force and moment of its gradient there.
+    A one-sided row keeps gap <= 0 and force >= 0.
+    """
+
+    count: int
+    kind: Ints
+    law: Ints
+    one_sided: Ints
+    holonomic: Ints
+    first_entry: Ints
+    first_value: Ints
+    direction: Vectors
+    u: Ints  # direction markers, as each kind describes
+    w: Ints
+    offset: Floats
+    signal: Ints
+    state: Ints  # counts the turns of an angle in space, or -1
+    stiffness: Floats
+    damping: Floats
+    lever: Floats  # the length that makes its gap a distance: 1 for gaps that are distances
+    entry_marker: Ints
+    entry_value: Ints
+    column: Ints
+    grounded_count: int
+    grounded: Ints  # the rows with an entry on the ground or a drive
+    elastic_count: int
+    elastic: Ints
+
+    active: Ints
+    spare: Ints  # a contact that rests but is not active, because other rows already hold it
+    spare_count: int
+    gap: Floats
+    rate: Floats
+    bias: Floats
+    force: Floats
+    entry_force: Vectors
+    entry_moment: Vectors
+    value: Floats  # J, row by row
+    compliance: Floats
+    weight: Floats
+
+
+class Frictions(Struct):
+    """Each has one or two rows that press, and one or two that are active while it sticks."""
+
+    count: int
+    coefficient: Floats
+    first_normal: Ints
+    first_stick: Ints
+    end_stick: Ints
+
+    heading: Floats  # by row: the direction of sliding; while stuck, the only one possible, or else zero
+    guess: Floats
+    excess: Floats
+    last_guess: Floats
+    last_excess: Floats
+
+
+class Segments(Struct):
+    """Straight pieces between two markers: the stretches of beams and the links of chains."""
+
+    count: int
+    start: Ints
+    end: Ints
+    length: Floats  # unstretched
+    mass: Floats
+    row: Ints  # of a link, or -1
+    first_spread: Ints
+
+
+class Loads(Struct):
+    """Forces and moments are three signals each, given by the first."""
+
+    count: int  # as the user sees them: `owner` counts in these
+    point_count: int
+    point_owner: Ints
+    point_marker: Ints
+    point_force: Ints
+    point_moment: Ints
+    point_on_joint: Ints
+    rider_count: int  # loads at an arc length of a route of segments
+    rider_owner: Ints
+    rider_place: Ints
+    rider_force: Ints
+    rider_moment: Ints
+    rider_first: Ints
+    route_segment: Ints
+    route_start: Floats
+    spread_count: int  # distributed loads, one for each segment that they lie on, by segment
+    spread_owner: Ints
+    spread_segment: Ints
+    spread_kind: Ints
+    spread_from: Floats
+    spread_to: Floats
+    spread_start: Floats  # the user's s at the segment's start
+    spread_signal: Ints  # intensity = signals * (ramp + slope * u), unless there are formulas
+    spread_ramp: Floats
+    spread_slope: Floats
+    spread_formula: Ints
+
+    power: float
+    resultant: Vectors  # force, and moment about the origin
+    pending: Floats  # the right ends of intervals that quadrature has yet to do
+
+
+class Matrix(Struct):
+    """The symmetric matrix [H J'; J -compliance] and its factors L D L', stored by columns in pivot order.
+
+    Unknowns are the velocities, then the rows. Each column starts with its diagonal.
+    """
+
+    size: int
+    is_full: int  # whether the pattern holds J'J and the stiffness, or only the mass and the rigid rows
+    place: Ints  # unknown -> pivot
+    first: Ints
+    index: Ints
+    value_slot: Ints  # where each value of J goes
+    mass: Floats
+
+    value: Floats
+    stiffness: Floats
+    inverse: Floats
+    reference: Floats  # one over a healthy pivot, so negative for rows
+    status: Ints
+    saved_status: Ints
+    work: Floats
+    assembled: Floats  # the values before factoring, for refinement
+    right_side: Floats
+    solution: Floats
+    refinements: int
+    softening: float
+    softened: int
+    wrong_signs: int  # how many directions have negative stiffness
+    dropped: int
+    largest_dropped: float
+    weakest: float
+
+
+class Probes(Struct):
+    """Groups of columns that share no neighbour, so that one difference gives the stiffness of all."""
+
+    count: int
+    first: Ints
+    column: Ints
+    first_neighbour: Ints
+    neighbour: Ints
+    step: Floats
+
+    saved_state: Floats
+    ahead: Floats
+
+
+class Balance(Struct):
+    """Room to find the equilibrium of massless freedoms."""
+
+    held: Floats
+    wanted: Floats
+    multiplier: Floats
+    push: Floats
+    move: Floats
+    entry_gap: Floats
+    saved_status: Ints
+
+
+class System(Struct):
+    dimension: int
+    coordinates: int
+    velocities: int
+    size: int  # of the state: coordinates, velocities, the audit's states, then those of signals and rows
+    gravity: Vectors  # gravity, and the unit vector up
+    length: float  # the model's own scales
+    shortest: float
+    total_mass: float
+    typical_mass: float
+    period: float
+    augments: int  # whether H needs J'J because masses are missing or far apart
+    mass: Floats  # the diagonal of M; links add the rest
+    weight: Floats
+    reach: Floats  # by column, the length that makes it a distance
+    formulas: Formulas
+    signals: Signals
+    bodies: Bodies
+    markers: Markers
+    rows: Rows
+    frictions: Frictions
+    segments: Segments
+    loads: Loads
+    matrix: Matrix
+    probes: Probes
+    balance: Balance
+
+    time: float
+    segment_time: float  # a time on the same side of every break as `time`
+    state: Floats
+    slope: Floats
+    first_moment: Vectors  # of the mass, about the origin
+    applied: Floats
+    acceleration: Floats
+    load: Floats  # `solve` turns load and target into answer and reaction
+    target: Floats
+    answer: Floats
+    reaction: Floats
+    weighted: int  # whether the factors hold J'J
+    redundant: int
+    massless: int
+    creeping: float  # the speed below which sliding keeps its heading
+    fault: int
+    evaluations: int

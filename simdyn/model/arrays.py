@@ -1,0 +1,232 @@
+"""An assembly as the kernels' structs."""
+
+from typing import Any
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from ..kernels.struct import Zeros
+from ..kernels.system import (
+    ANGLE,
+    AUDIT_STATES,
+    AXIS,
+    DISTANCE,
+    ELASTIC,
+    NODE,
+    ON_BODY,
+    RIGID,
+    Balance,
+    Bodies,
+    Frictions,
+    Markers,
+    Rows,
+    Segments,
+    System,
+)
+from .assembly import Assembly
+from .geometry import AXES, padded
+from .loads import Loading
+from .sparsity import Sparsity
+
+_MASS_CONTRAST = 1e4  # beyond it, the matrix is augmented as for missing masses
+
+
+def _gather(items: list[Any], *names: str) -> dict[str, list[Any]]:
+    return {name: [getattr(item, name) for item in items] for name in names}
+
+
+def _zeros(length: int, *names: str) -> dict[str, Zeros]:
+    return dict.fromkeys(names, Zeros(length))
+
+
+class Arrays:
+    """Numbers the columns and states: nodes first, then bodies."""
+
+    def __init__(self, assembly: Assembly, loading: Loading) -> None:
+        self.assembly, self.loading = assembly, loading
+        self.dimension = dimension = assembly.scenario.dimension
+        self.nodes = [index for index, marker in enumerate(assembly.markers) if marker.kind == NODE]
+        self.width, span = (3, 3) if dimension == 2 else (6, 8)
+        numbers, node_columns = np.arange(-1, len(assembly.bodies)), dimension * len(self.nodes)
+        *self.body_column, self.velocities = (node_columns + self.width * numbers).tolist()
+        *self.body_coordinate, self.coordinates = (node_columns + span * numbers).tolist()
+        self.marker_column = [self.body_column[m.body] if m.kind == ON_BODY else -1 for m in assembly.markers]
+        self.frames = {column: range(column, column + self.width) for column in self.body_column[1:]}
+        for number, node in enumerate(self.nodes):
+            self.marker_column[node] = column = dimension * number
+            self.frames[column] = range(column, column + dimension)
+        self.size = self.coordinates + self.velocities + AUDIT_STATES
+        has_guards = bool(assembly.frictions) or any(row.one_sided for row in assembly.rows)
+        self.signal_state = [
+            self._new_states(signal.order or int(has_guards and signal.amplitude > 0))
+            for signal in assembly.signals.varying
+        ]
+        self.row_state = [self._new_states(int(row.kind == ANGLE and dimension == 3)) for row in assembly.rows]
+        self._weigh()
+        self.rows = self._rows()
+
+    def _new_states(self, count: int) -> int:
+        self.size += count
+        return self.size - count if count else -1
+
+    def _weigh(self) -> None:
+        """Set each column's mass, weight and reach, and the starting coordinates."""
+        assembly, dimension = self.assembly, self.dimension
+        gravity = np.array(assembly.scenario.gravity_vector)
+        self.mass, self.weight, self.reach = np.zeros(self.velocities), np.zeros(self.velocities), np.ones(self.velocities)
+        self.state = np.zeros(self.size)
+        nodes = [assembly.markers[node] for node in self.nodes]
+        lumps, end = np.array([node.mass for node in nodes]), dimension * len(nodes)
+        self.mass[:end], self.weight[:end] = np.repeat(lumps, dimension), np.outer(lumps, gravity).ravel()
+        self.state[:end] = np.reshape([node.local for node in nodes], (-1, 3))[:, :dimension].ravel()
+        links = [link for link in assembly.segments if link.row >= 0 and link.mass]
+        ends = np.array([(self.marker_column[link.start], self.marker_column[link.end]) for link in links], int)
+        self.couplings = (ends.reshape(-1, 1, 2) + np.arange(dimension)[:, None]).reshape(-1, 2)
+        self.coupling_mass = np.repeat([link.mass / 6 for link in links], dimension)
+        np.subtract.at(self.mass, self.couplings, self.coupling_mass[:, None])
+        self.idle_spins, self.slender_spins = [], []
+        for body, column, at in zip(assembly.bodies[1:], self.body_column[1:], self.body_coordinate[1:], strict=True):
+            moving, turning = slice(column, column + dimension), slice(column + dimension, column + self.width)
+            self.mass[moving], self.weight[moving] = body.inertia.mass, body.inertia.mass * gravity
+            self.mass[turning], self.reach[turning] = body.moments[dimension - self.width :], body.reach
+            self.state[at : at + dimension] = body.center[:dimension]
+            if body.is_slender:
+                (self.slender_spins if body.is_turned else self.idle_spins).append(column + 5)
+        if dimension == 3 and len(assembly.bodies) > 1:
+            turned = Rotation.from_matrix(np.array([body.axes.T for body in assembly.bodies[1:]])).as_quat()
+            self.state[np.add.outer(self.body_coordinate[1:], np.arange(3, 7))] = turned
+        masses = (self.mass / self.reach**2)[self.mass > 0]
+        self.typical_mass = float(np.sqrt(masses.min() * masses.max())) if len(masses) else 1.0
+        # Nothing can ever spin these, so any inertia keeps them at rest; energy and momentum use the true one.
+        self.mass[self.idle_spins] = self.typical_mass * self.reach[self.idle_spins] ** 2
+        self.augments = bool((self.mass == 0).any() or (len(masses) and masses.max() > _MASS_CONTRAST * masses.min()))
+
+    def _rows(self) -> Rows:
+        rows = self.assembly.rows
+        entry_value, columns, is_lean, first_value = [], [], [], [0]
+        for row in rows:
+            for marker in row.markers:
+                entry_value.append(len(columns))
+                own = self.frames.get(self.marker_column[marker], ())
+                columns += own
+                needed = [row.law == RIGID] * len(own)
+                if own and row.kind == AXIS:
+                    needed[: self.dimension] = (row.direction[: self.dimension] != 0).tolist()
+                elif own and row.kind == ANGLE:
+                    needed[: self.dimension] = [False] * self.dimension
+                is_lean += needed
+            first_value.append(len(columns))
+        frames_of_rows = [[self.marker_column[m] for m in row.markers if self.marker_column[m] >= 0] for row in rows]
+        value_row = np.repeat(np.arange(len(rows)), np.diff(first_value))
+        self.sparsity = Sparsity(
+            self.frames,
+            frames_of_rows,
+            value_row,
+            np.array(columns, np.int64),
+            np.array(is_lean, bool),
+            len(rows),
+            self.mass,
+            self.couplings,
+            self.coupling_mass,
+        )
+        grounded = [i for i, row in enumerate(rows) if row.signal or len(frames_of_rows[i]) < len(row.markers)]
+        elastic = [i for i, row in enumerate(rows) if row.law == ELASTIC]
+        sticks = {row for friction in self.assembly.frictions for row in range(friction.first_stick, friction.end_stick)}
+        return Rows(
+            count=len(rows),
+            **_gather(rows, "kind", "law", "one_sided", "holonomic", "direction", "u", "w", "offset", "signal"),
+            **_gather(rows, "stiffness", "damping", "lever"),
+            first_entry=np.cumsum([0, *(len(row.markers) for row in rows)]),
+            first_value=first_value,
+            state=self.row_state,
+            entry_marker=[marker for row in rows for marker in row.markers],
+            entry_value=entry_value,
+            column=columns,
+            grounded_count=len(grounded),
+            grounded=grounded,
+            elastic_count=len(elastic),
+            elastic=elastic,
+            active=[not (i in sticks or (row.one_sided and row.law == RIGID)) for i, row in enumerate(rows)],
+            **_zeros(len(rows), "spare", "gap", "rate", "bias", "force", "compliance", "weight"),
+            **_zeros(len(entry_value), "entry_force", "entry_moment"),
+            value=Zeros(len(columns)),
+        )
+
+    def _bodies(self) -> Bodies:
+        bodies = self.assembly.bodies
+        return Bodies(
+            count=len(bodies),
+            coordinate=self.body_coordinate,
+            column=self.body_column,
+            spins=[body.spins for body in bodies],
+            mass=[body.inertia.mass for body in bodies],
+            inertia=[body.moments for body in bodies],
+            **_zeros(len(bodies), "position", "velocity", "omega", "alpha", "angle"),
+            **dict.fromkeys(("axes", "rotation"), np.broadcast_to(AXES, (len(bodies), 3, 3))),
+        )
+
+    def _markers(self) -> Markers:
+        markers = self.assembly.markers
+        return Markers(
+            count=len(markers),
+            column=self.marker_column,
+            **_gather(markers, "kind", "body", "signal", "mass"),
+            **dict.fromkeys(("local", "arm", "position"), np.array([marker.local for marker in markers])),
+            **_zeros(len(markers), "velocity", "acceleration"),
+        )
+
+    def system(self, is_full: bool) -> System:
+        """With the full pattern where asked for, or where the masses need it."""
+        assembly, rows, frictions = self.assembly, len(self.assembly.rows), self.assembly.frictions
+        is_full |= self.augments
+        gravity, duration = padded(assembly.scenario.gravity_vector), assembly.scenario.run.duration
+        falling_time = np.sqrt(assembly.length / np.linalg.norm(gravity)) if gravity.any() else np.inf
+        lines = [row.offset for row in assembly.rows if row.kind == DISTANCE and row.offset > 0]
+        shortest = max(min([assembly.length, *lines, *(body.reach for body in assembly.bodies)]), 1e-7 * assembly.length)
+        matrix = self.sparsity.matrix(is_full)
+        loaded_segments = [spread.segment for spread in self.loading.spreads]
+        return System(
+            dimension=self.dimension,
+            coordinates=self.coordinates,
+            velocities=self.velocities,
+            size=self.size,
+            gravity=[gravity, assembly.up],
+            length=assembly.length,
+            shortest=shortest,
+            total_mass=sum(marker.mass for marker in assembly.markers) + sum(b.inertia.mass for b in assembly.bodies),
+            typical_mass=self.typical_mass,
+            period=min(falling_time, duration or (1.0 if falling_time == np.inf else np.inf)),
+            augments=self.augments,
+            mass=self.mass,
+            weight=self.weight,
+            reach=self.reach,
+            formulas=assembly.signals.formulas_struct(),
+            signals=assembly.signals.signals_struct(self.signal_state),
+            bodies=self._bodies(),
+            markers=self._markers(),
+            rows=self.rows,
+            frictions=Frictions(
+                count=len(frictions),
+                **_gather(frictions, "coefficient", "first_normal", "first_stick", "end_stick"),
+                heading=Zeros(rows),
+                **_zeros(len(frictions), "guess", "excess", "last_guess", "last_excess"),
+            ),
+            segments=Segments(
+                count=len(assembly.segments),
+                **_gather(assembly.segments, "start", "end", "length", "mass", "row"),
+                first_spread=np.searchsorted(loaded_segments, np.arange(len(assembly.segments) + 1)),
+            ),
+            loads=self.loading.struct(),
+            matrix=matrix,
+            probes=self.sparsity.probes(is_full, 1e-5 * shortest / self.reach, self.coordinates),
+            balance=Balance(
+                **_zeros(rows, "held", "wanted", "multiplier", "entry_gap"),
+                **_zeros(self.velocities, "push", "move"),
+                saved_status=Zeros(matrix.size),
+            ),
+            state=self.state,
+            slope=Zeros(self.size),
+            first_moment=Zeros(1),
+            **_zeros(self.velocities, "applied", "acceleration", "load", "answer"),
+            **_zeros(rows, "target", "reaction"),
+        )

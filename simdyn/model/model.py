@@ -1,0 +1,122 @@
+"""The constant model of a scenario."""
+
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from ..kernels.system import System
+from ..scenario.schema import Scenario
+from ..scenario.text import Invalid
+from ..scenario.validate import path_length
+from . import joints, parts
+from .arrays import Arrays
+from .assembly import Assembly, RigidBody
+from .geometry import AXES, padded, unit
+from .inertia import Inertia
+from .loads import Loading
+from .signals import SignalTable
+from .stations import beams_struct
+
+_MOST_NAMES = 8
+
+
+class Model:
+    """`link_lengths` gives those of the chains whose length the scenario leaves to be found."""
+
+    def __init__(self, scenario: Scenario, link_lengths: Mapping[str, np.ndarray] | None = None) -> None:
+        self.scenario = scenario
+        self.link_lengths = {
+            name: np.full(chain.links, (chain.length or path_length(scenario, chain.points)) / chain.links)
+            for name, chain in scenario.chains.items()
+        } | dict(link_lengths or {})
+        self.assembly = assembly = _empty_assembly(scenario, self.link_lengths.values())
+        try:
+            parts.add_rigid_parts(assembly)
+            parts.add_points(assembly)
+            parts.add_lines(assembly)
+            parts.add_chains(assembly, self.link_lengths)
+            joints.add_supports(assembly)
+            joints.add_joints(assembly)
+        except Invalid as error:
+            raise scenario.source.error((), f"in a drive or a moving support, {error}") from None
+        parts.add_contacts(assembly)
+        self.loading = Loading(assembly).add_all()
+        self.arrays = Arrays(assembly, self.loading)
+        self.beams = beams_struct(assembly, self.loading)
+        self._systems: dict[bool, System] = {}
+
+    def system(self, is_full: bool = False) -> System:
+        """A fresh system at the drawn state. Statics and implicit steps need the full pattern."""
+        is_full |= self.arrays.augments
+        if is_full not in self._systems:
+            self._systems[is_full] = self.arrays.system(is_full)
+        return self._systems[is_full].copy()
+
+    def knot_markers(self, chain: str) -> np.ndarray:
+        links = [self.assembly.segments[segment] for segment in self.assembly.segments_of[chain]]
+        return np.array([links[0].start, *(link.end for link in links)])
+
+    def links_of(self, chain: str) -> slice:
+        """Its place among the links of all chains."""
+        segments, first_link = self.assembly.segments_of[chain], int(self.beams.first_segment[-1])
+        return slice(segments.start - first_link, segments.stop - first_link)
+
+    @cached_property
+    def mass_matrix(self) -> sparse.csr_array:
+        arrays = self.arrays
+        links = sparse.coo_array((arrays.coupling_mass, tuple(arrays.couplings.T)), shape=(arrays.velocities,) * 2)
+        return sparse.csr_array(sparse.diags_array(arrays.mass) + links + links.T)
+
+    @cached_property
+    def _column_owners(self) -> np.ndarray:
+        owners = np.empty(self.arrays.velocities, object)
+        for node in self.arrays.nodes:
+            owners[self.arrays.frames[self.arrays.marker_column[node]]] = self.assembly.markers[node].owner
+        for body, column in zip(self.assembly.bodies[1:], self.arrays.body_column[1:], strict=True):
+            owners[self.arrays.frames[column]] = body.name
+        return owners
+
+    def moved_by(self, move: np.ndarray, share: float = 1e-6) -> list[str]:
+        """The points, chains and rigid parts that a move by column shifts by a share of the most, most first."""
+        distance = np.nan_to_num(abs(move) * self.arrays.reach)
+        columns = np.argsort(-distance, kind="stable")[: np.count_nonzero(distance > share * distance.max(initial=0))]
+        return list(dict.fromkeys(self._column_owners[columns]))
+
+    def held_by(self, rows: Iterable[int]) -> list[str]:
+        """The parts that rows belong to or act on."""
+        names: dict[str, None] = {}
+        for row in map(self.assembly.rows.__getitem__, rows):
+            table, name = map(str, row.place)
+            owners = [self.assembly.markers[marker].owner for marker in row.markers]
+            names |= dict.fromkeys(owners if table in ("points", "supports", "joints") else [name])
+        return [name for name in names if name != "ground"]
+
+
+def listed(names: list[str]) -> str:
+    """Names for a sentence, cut short where there are many."""
+    if len(names) > _MOST_NAMES:
+        return f"{', '.join(names[: _MOST_NAMES - 1])} and {len(names) - _MOST_NAMES + 1} more"
+    return " and ".join(filter(None, (", ".join(names[:-1]), *names[-1:])))
+
+
+def up_direction(scenario: Scenario) -> np.ndarray:
+    gravity = padded(scenario.gravity_vector)
+    return -unit(gravity / abs(gravity).max()) if gravity.any() else AXES[scenario.dimension - 1]
+
+
+def _empty_assembly(scenario: Scenario, link_lengths: Iterable[np.ndarray]) -> Assembly:
+    """With the model's own origin and length, so that its size and place do not matter."""
+    places = [padded(place) for point, place in scenario.points.items() if scenario.parts_at[point]]
+    for body in scenario.bodies.values():
+        centers = [body.center, *(shape.center for shape in body.shapes)]
+        places += [padded(scenario.points[c] if isinstance(c, str) else c) for c in centers if c is not None]
+    low, high = np.min(places, axis=0), np.max(places, axis=0)
+    sizes = [float(np.linalg.norm(high - low)), *(float(lengths.sum()) for lengths in link_lengths)]
+    sizes += [2 * disk.radius for disk in scenario.disks.values()]
+    length = max(sizes) or max((stop.gap for stop in scenario.stops.values()), default=0.0) or 1.0
+    origin = (low + high) / 2 if max(abs(low).max(), abs(high).max()) > 2 * length else np.zeros(3)
+    ground = RigidBody("ground", Inertia(0.0, origin, np.zeros((3, 3))), np.zeros(3), length, np.zeros(3))
+    signals = SignalTable(scenario.run.duration if scenario.run.type == "motion" else None, float(origin[0]))
+    return Assembly(scenario, origin, length, up_direction(scenario), signals, [ground])

@@ -1,0 +1,176 @@
+"""Formulas as instructions for the kernels' interpreter, and the times at which they break."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from ..kernels.formulas import OPERATIONS
+from ..kernels.struct import Zeros
+from ..kernels.system import Formulas, Signals
+from ..scenario.formula import BINARY, UNARY, Expression, Formula, Program, apply, evaluate, program_of, uses
+from ..scenario.history import History
+from ..scenario.source import Place
+from .breaks import narrow_peaks, sign_changes
+
+Instruction = tuple[str, float]
+_FOR_EVER = 1e300
+
+
+class Varying(NamedTuple):
+    signal: int
+    formula: int
+    order: int
+    lever: float
+    amplitude: float  # of a formula that the integrator must watch; else 0
+    place: Place
+
+
+@dataclass
+class SignalTable:
+    """In a motion run, each step, abs, min and max of time alone is decided beforehand by a table.
+
+    The integrator stops at its breaks, and between two of them every formula is smooth.
+    """
+
+    horizon: float | None  # the duration of a motion run
+    origin_x: float
+    programs: list[list[Instruction]] = field(default_factory=list)
+    tables: list[tuple[np.ndarray, np.ndarray]] = field(default_factory=list)
+    values: list[float] = field(default_factory=lambda: [0.0] * 3)
+    varying: list[Varying] = field(default_factory=list)
+    kinks: list[np.ndarray] = field(default_factory=list)
+    jumps: list[np.ndarray] = field(default_factory=list)
+    _known: dict[Program, np.ndarray] = field(default_factory=dict)
+
+    def signals(
+        self,
+        formulas: Sequence[Formula],
+        place: Place,
+        history: History | None = None,
+        order: int = 0,
+        lever: float = 0.0,
+    ) -> int:
+        """The first of consecutive signals; `order` says how often each formula is to be integrated."""
+        first = len(self.values)
+        for formula in formulas:
+            is_constant = not isinstance(formula, Expression) and (formula == 0 or not (history or order))
+            if not is_constant:
+                amplitude = 0.0
+                if self.horizon and uses(formula, "t"):
+                    peaks, amplitude = narrow_peaks(formula, self.horizon)
+                    self.kinks.append(peaks)
+                index = self.formula(formula, history)
+                self.varying.append(Varying(len(self.values), index, order, lever, amplitude, place))
+            self.values.append(formula if is_constant and isinstance(formula, float) else 0.0)
+        return first
+
+    def vector(self, formulas: Sequence[Formula] | None, place: Place, factor: Formula = 1.0, **options: object) -> int:
+        """Three signals, scaled by a factor."""
+        if formulas is None:
+            return 0
+        return self.signals([scaled(formula, factor) for formula in (*formulas, 0.0)[:3]], place, **options)  # type: ignore[arg-type]
+
+    def formula(self, formula: Formula, history: History | None = None) -> int:
+        instructions = self._instructions(program_of(formula))
+        if history and formula != 0:
+            times = history.times
+            self.kinks.append(times)
+            self.jumps.append(np.concatenate((times[[0, -1]], times[1:][np.diff(times) == 0])))
+            instructions += [self._table(times, history.factors), ("*", 0.0)]
+        self.programs.append(instructions)
+        return len(self.programs) - 1
+
+    def add_crossings(self, formula: Formula, levels: Sequence[float]) -> None:
+        """Break wherever a formula of time passes one of the levels."""
+        if self.horizon and isinstance(formula, Expression):
+            self.kinks += [self._sign_changes((*formula.program, level, "-")) for level in levels]
+
+    def add_pulses(self, formula: Formula, arcs: Sequence[float], places: Sequence[float]) -> None:
+        """Break where a formula that also depends on s or x switches or peaks at the given spots."""
+        if not (self.horizon and uses(formula, "t")):
+            return
+        for arc, place in zip(arcs, places, strict=True):
+            there = tuple({"s": arc, "x": place}.get(item, item) for item in program_of(formula))  # type: ignore[arg-type]
+            self._instructions(there)
+            self.kinks.append(narrow_peaks(Expression(there), self.horizon)[0])
+
+    def _sign_changes(self, program: Program) -> np.ndarray:
+        if program not in self._known:
+            self._known[program] = sign_changes(program, 1.000001 * (self.horizon or 0.0))
+        return self._known[program]
+
+    def _table(self, times: np.ndarray, values: np.ndarray) -> Instruction:
+        self.tables.append((times, values))
+        return "table", len(self.tables) - 1
+
+    def _gate(self, program: Program, below: float) -> Instruction:
+        """A table that is 1 while the program is not negative, and else `below`."""
+        changes = self._sign_changes(program)
+        self.jumps.append(changes)
+        is_on = (np.arange(len(changes) + 1) % 2 == 0) == bool(_at_start(program) >= 0)
+        times = np.concatenate(([-_FOR_EVER], np.repeat(changes, 2), [_FOR_EVER]))
+        return self._table(times, np.repeat(np.where(is_on, 1.0, below), 2))
+
+    def _instructions(self, program: Program) -> list[Instruction]:
+        starts: list[int] = []  # of the operands on the stack, in the program
+        code: list[list[Instruction]] = []
+        for at, item in enumerate(program):
+            if item not in UNARY and item not in BINARY:
+                starts.append(at)
+                shift = [("number", self.origin_x), ("+", 0.0)] if item == "x" else []
+                code.append([(item, 0.0), *shift] if isinstance(item, str) else [("number", item)])
+                continue
+            if item in BINARY:
+                starts.pop()
+                second = code.pop()
+                code[-1] += second
+            operands = program[starts[-1] : at] if item in ("step", "abs", "min", "max") else ()
+            if not self.horizon or "t" not in operands or "s" in operands or "x" in operands:
+                code[-1].append((str(item), 0.0))
+            elif item == "step":
+                code[-1] = [self._gate(operands, 0.0)]
+            elif item == "abs":
+                code[-1] += [self._gate(operands, -1.0), ("*", 0.0)]
+            else:
+                code[-1] += [self._gate((*operands, "-", *(("neg",) if item == "min" else ())), 0.0), ("select", 0.0)]
+        return code[0]
+
+    def formulas_struct(self) -> Formulas:
+        instructions = [instruction for program in self.programs for instruction in program]
+        return Formulas(
+            first=np.cumsum([0, *map(len, self.programs)]),
+            operation=[OPERATIONS.index(name) for name, _ in instructions],
+            operand=[operand for _, operand in instructions],
+            table_first=np.cumsum([0, *(len(times) for times, _ in self.tables)]),
+            table_time=np.concatenate([[], *(times for times, _ in self.tables)]),
+            table_value=np.concatenate([[], *(values for _, values in self.tables)]),
+            stack=Zeros(max(map(len, self.programs), default=0)),
+        )
+
+    def signals_struct(self, states: list[int]) -> Signals:
+        return Signals(
+            count=len(self.varying),
+            varying=[signal.signal for signal in self.varying],
+            formula=[signal.formula for signal in self.varying],
+            order=[signal.order for signal in self.varying],
+            state=states,
+            lever=[signal.lever for signal in self.varying],
+            value=self.values,
+            rate=Zeros(len(self.values)),
+            acceleration=Zeros(len(self.values)),
+        )
+
+
+def _at_start(program: Program) -> float:
+    return float(evaluate(Expression(program)))
+
+
+def scaled(formula: Formula, factor: Formula) -> Formula:
+    return formula if factor == 1 or formula == 0 else apply("*", formula, factor)
+
+
+def window(value: Formula, start: float, end: float) -> Formula:
+    """1 from `start` up to `end`, else 0."""
+    return apply("-", apply("step", apply("-", value, start)), apply("step", apply("-", value, end)))

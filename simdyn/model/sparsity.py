@@ -1,0 +1,91 @@
+"""The patterns of a system's matrix, and the groups in which its stiffness is probed."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from itertools import count
+
+import numpy as np
+
+from ..kernels.struct import Zeros
+from ..kernels.system import Matrix, Probes
+from .ordering import minimum_degree
+
+
+@dataclass
+class Sparsity:
+    """A frame is a node or a body: a run of columns, named by its first."""
+
+    frames: dict[int, range]
+    frames_of_rows: list[list[int]]
+    value_row: np.ndarray  # of each value of J
+    value_column: np.ndarray
+    value_is_lean: np.ndarray  # whether the matrix of a model with masses everywhere needs it
+    row_count: int
+    mass: np.ndarray
+    couplings: np.ndarray  # pairs of columns that a link's mass couples
+    coupling_mass: np.ndarray
+
+    def neighbour_frames(self) -> dict[int, set[int]]:
+        neighbours = {frame: {frame} for frame in self.frames}
+        for frames in self.frames_of_rows:
+            for frame in frames:
+                neighbours[frame].update(frames)
+        return neighbours
+
+    def matrix(self, is_full: bool) -> Matrix:
+        columns = len(self.mass)
+        size = columns + self.row_count
+        used = self.value_is_lean | is_full
+        rows = columns + self.value_row[used]
+        neighbours: list[set[int]] = [set() for _ in range(size)]
+        for a, b in (*zip(rows.tolist(), self.value_column[used].tolist(), strict=True), *self.couplings.tolist()):
+            neighbours[a].add(b)
+            neighbours[b].add(a)
+        for frame, others in self.neighbour_frames().items() if is_full else ():
+            block = {column for other in others for column in self.frames[other]}
+            for column in self.frames[frame]:
+                neighbours[column] |= block - {column}
+        pattern = minimum_degree(neighbours, columns)
+        entries = len(pattern.index)
+        value_slot = np.full(len(used), entries)  # one spare entry takes the values that are not needed
+        value_slot[used] = pattern.slots(rows, self.value_column[used])
+        mass = np.zeros(entries)
+        mass[pattern.first[pattern.place[:columns]]] = self.mass
+        np.add.at(mass, pattern.slots(*self.couplings.T), self.coupling_mass)
+        reference = np.empty(size)
+        reference[pattern.place] = np.where(np.arange(size) < columns, 1.0, -1.0)
+        return Matrix(
+            size=size,
+            is_full=is_full,
+            **pattern._asdict(),
+            value_slot=value_slot,
+            mass=mass,
+            value=Zeros(entries + 1),
+            assembled=Zeros(entries),
+            stiffness=Zeros(entries if is_full else 0),
+            reference=reference,
+            **dict.fromkeys(("inverse", "status", "saved_status", "work", "right_side", "solution"), Zeros(size)),
+        )
+
+    def probes(self, is_full: bool, step: np.ndarray, coordinates: int) -> Probes:
+        neighbours = self.neighbour_frames() if is_full else {}
+        colour_of: dict[int, int] = {}
+        groups: dict[tuple[int, int], list[int]] = defaultdict(list)
+        lists = []
+        for frame, others in sorted(neighbours.items()):
+            taken = {colour_of.get(far) for other in others for far in neighbours[other]}
+            colour_of[frame] = next(colour for colour in count() if colour not in taken)
+            block = [column for other in others for column in self.frames[other]]
+            for column in self.frames[frame]:
+                groups[colour_of[frame], column - frame].append(column)
+                lists.append(block)
+        return Probes(
+            count=len(groups),
+            first=np.cumsum([0, *map(len, groups.values())]),
+            column=[column for group in groups.values() for column in group],
+            first_neighbour=np.cumsum([0, *map(len, lists)]),
+            neighbour=[column for block in lists for column in block],
+            step=2.0 ** np.round(np.log2(step)),  # exact in binary, so that a coordinate moves by just that much
+            saved_state=Zeros(coordinates),
+            ahead=Zeros(len(self.mass)),
+        )

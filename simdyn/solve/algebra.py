@@ -1,0 +1,128 @@
+"""A system's arrays as NumPy and SciPy see them, for what happens outside the time steps."""
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import splu
+
+from ..kernels import calls
+from ..kernels.calls import perform
+from ..kernels.system import DISTANCE, KEPT, NODE, ON_BODY, System
+
+
+def velocities(system: System) -> np.ndarray:
+    return system.state[system.coordinates : system.coordinates + system.velocities]
+
+
+def audit_states(system: System) -> np.ndarray:
+    return system.state[system.coordinates + system.velocities :]
+
+
+def row_pivots(system: System) -> np.ndarray:
+    return system.matrix.place[system.velocities :]
+
+
+def kept_rows(system: System) -> np.ndarray:
+    return np.flatnonzero(system.matrix.status[row_pivots(system)] == KEPT)
+
+
+def jacobian(system: System) -> sparse.csr_array:
+    rows = system.rows
+    matrix = sparse.csr_array((rows.value, rows.column, rows.first_value), (rows.count, system.velocities), copy=True)
+    matrix.sum_duplicates()
+    return matrix
+
+
+def scaled_jacobian(system: System) -> sparse.csr_array:
+    """With every row and column as a distance."""
+    return sparse.csr_array(sparse.diags_array(system.rows.lever) @ jacobian(system) @ sparse.diags_array(1 / system.reach))
+
+
+def gradients_times(system: System, by_column: np.ndarray) -> np.ndarray:
+    system.answer[:] = by_column
+    perform(system, calls.GRADIENTS_TIMES_ANSWER)
+    return system.target.copy()
+
+
+def stiffness_matrix(system: System) -> sparse.csr_array:
+    """What `UPDATE_STIFFNESS` found, by column."""
+    matrix, columns = system.matrix, system.matrix.place[: system.velocities]
+    lower = sparse.csc_array((matrix.stiffness, matrix.index, matrix.first), (matrix.size,) * 2)
+    return sparse.csr_array(lower + lower.T - sparse.diags_array(lower.diagonal()))[columns][:, columns]
+
+
+def turning_jacobian(system: System, body: int) -> np.ndarray:
+    """From a body's own columns to its angular velocity."""
+    if system.dimension == 2:
+        return np.diag([0.0, 0.0, 1.0])
+    return np.hstack((np.zeros((3, 3)), system.bodies.axes[body].T))
+
+
+def marker_jacobian(system: System, marker: int) -> tuple[int, np.ndarray]:
+    """A marker's first column, and the matrix from its columns to its velocity."""
+    markers = system.markers
+    if markers.kind[marker] == NODE:
+        return markers.column[marker], np.eye(3, system.dimension)
+    if markers.kind[marker] != ON_BODY:
+        return 0, np.zeros((3, 0))
+    block = np.cross(turning_jacobian(system, markers.body[marker]).T, markers.arm[marker]).T
+    block[:, : system.dimension] = np.eye(3, system.dimension)
+    return markers.column[marker], block
+
+
+def marker_motion(system: System, by_column: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """How each marker moves and each body turns, where the columns move by so much and the ground stays."""
+    probe = system.copy()
+    velocities(probe)[:] = by_column
+    probe.signals.rate[:] = 0
+    perform(probe, calls.UPDATE_GEOMETRY)
+    return probe.markers.velocity, probe.bodies.omega
+
+
+class Mover:
+    """Moves a system by finite amounts, and says how far a move turns its members."""
+
+    def __init__(self, system: System) -> None:
+        self.system, rows = system, system.rows
+        lines = np.flatnonzero((rows.kind == DISTANCE) & (rows.offset > 0))
+        ends = rows.entry_marker[rows.first_entry[lines, None] + np.arange(2)]
+        columns = np.where(system.markers.kind[ends] == NODE, system.markers.column[ends], system.velocities)
+        self.starts, self.ends = (columns[:, end, None] + np.arange(system.dimension) for end in range(2))
+        self.lengths = rows.offset[lines, None]
+        self.turning = (system.bodies.column[1:, None] + np.arange(system.dimension, 3 * system.dimension - 3)).ravel()
+        self.counted = np.flatnonzero(rows.state >= 0)
+        self.padded = np.zeros(system.velocities + 3)
+
+    def turn(self, move: np.ndarray) -> float:
+        self.padded[:-3] = move
+        turn = abs((self.padded[self.ends] - self.padded[self.starts]) / self.lengths).max(initial=0)
+        return float(max(turn, abs(move[self.turning]).max()) if len(self.turning) else turn)
+
+    def distance(self, move: np.ndarray) -> float:
+        return float(abs(move * self.system.reach).max(initial=0))
+
+    def move(self, move: np.ndarray, share: float = 1.0) -> None:
+        system, rows = self.system, self.system.rows
+        system.answer[:] = move
+        perform(system, calls.DISPLACE, share)
+        perform(system, calls.UPDATE_GEOMETRY)
+        if len(self.counted):
+            angles = rows.gap + rows.offset + system.signals.value[rows.signal]
+            system.state[rows.state[self.counted]] = angles[self.counted]
+
+
+def least_motion(
+    metric: sparse.sparray, firm: sparse.sparray, firm_target: np.ndarray, soft: sparse.sparray, soft_target: np.ndarray
+) -> np.ndarray:
+    """The x of least x' metric x with firm x = firm_target, and soft x as near to soft_target as that allows.
+
+    All are in distances, and the metric is at most 1. Rows may repeat each other and the metric may be singular.
+    """
+    size, rows = metric.shape[0], sparse.vstack((firm, soft))
+    exact = sparse.block_array([[metric, rows.T], [rows, None]], format="csc")
+    shift = np.concatenate((np.full(size, 1e-11), np.full(len(firm_target), -1e-15), np.full(len(soft_target), -1e-8)))
+    factors = splu(sparse.csc_array(exact + sparse.diags_array(shift)))
+    right_side = np.concatenate((np.zeros(size), firm_target, soft_target))
+    solution = np.zeros(len(shift))
+    for _ in range(5):
+        solution += factors.solve(right_side - exact @ solution)
+    return solution[:size]

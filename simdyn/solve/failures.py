@@ -1,0 +1,66 @@
+"""Why a run cannot go on, in the user's own names."""
+
+import numpy as np
+
+from ..errors import SolveError
+from ..kernels import calls
+from ..kernels.calls import perform
+from ..kernels.system import DROPPED, JAMMED, NO_BALANCE, System
+from ..model.model import Model, listed
+from .placing import Placer
+
+
+def failure(model: Model, cause: str) -> SolveError:
+    return SolveError(model.scenario.source.message((), cause))
+
+
+def not_finite(model: Model, system: System) -> SolveError | None:
+    """An error if a load or drive has no finite value at the system's time."""
+    perform(system, calls.UPDATE_ALL)
+    signals, source = system.signals, model.scenario.source
+    for signal in model.assembly.signals.varying:
+        values = [signals.value[signal.signal]]
+        if signal.lever and model.scenario.run.type == "motion":
+            values += [signals.rate[signal.signal], signals.acceleration[signal.signal]]
+        if not np.isfinite(values).all():
+            what = "its value" if not np.isfinite(values[0]) else "its speed or acceleration"
+            return SolveError(source.message(signal.place, f"{what} is not finite at t = {system.time:.6g} s."))
+    if np.isfinite(system.applied).all():
+        return None
+    spoilt = set(model.moved_by(1.0 * ~np.isfinite(system.applied)))
+    for name, load in model.scenario.loads.items():
+        if load.is_distributed and spoilt.intersection(load.on):
+            cause = f"it is not finite, or too rough to integrate, along {listed(list(load.on))} at t = {system.time:.6g} s."
+            return SolveError(source.message(("loads", name), cause))
+    return None
+
+
+def stalled(model: Model, system: System, time: float, failed_time: float) -> SolveError:
+    """The system is at the last good state; the step to `failed_time` was the last to fail."""
+    fault = system.fault
+    system.time = time
+    perform(system, calls.UPDATE_SLOPE)
+    fault = fault or system.fault
+    racing = listed(model.moved_by(system.acceleration, 0.1)) or "the model"
+    for system.time in (time, max(failed_time, time), time * (1 + 1e-12)):
+        if error := not_finite(model, system):
+            return error
+    if fault == JAMMED:
+        cause = "friction jams it: no sliding force agrees with the normal force that it causes"
+    elif fault == NO_BALANCE:
+        dropped = system.matrix.status[system.matrix.place[: system.velocities]] == DROPPED
+        cause = f"the massless {listed(model.moved_by(1.0 * dropped))} loses its equilibrium. Give it a mass"
+    elif not np.isfinite(system.slope).all() or abs(system.applied).max(initial=0) <= 1e-3 * abs(system.rows.force).max(initial=0):
+        cause = f"the linkage locks, or its forces grow without bound, at {racing}"
+    else:
+        cause = f"the load or the speed of {racing} grows without bound"
+    return failure(model, f"the motion cannot go on at t = {time:.6g} s: {cause}.")
+
+
+def refuse_exceptional(model: Model, system: System, load: np.ndarray) -> None:
+    if blocked := Placer(model, system).find_blocked(load):
+        raise failure(
+            model,
+            f"the system is exceptional: {listed(blocked)} can move a little but not a finite way, so no finite force "
+            "carries the load. Move a point out of line, lengthen the chain, or give bars and chains EA.",
+        )

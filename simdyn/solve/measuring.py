@@ -1,0 +1,41 @@
+"""Runs the kernel that turns records into motion and forces."""
+
+import numpy as np
+
+from ..kernels.measure import TOTALS, Measures, measure
+from ..kernels.struct import Zeros
+from ..kernels.system import System
+from ..model.model import Model
+
+
+def measured(model: Model, system: System, records: np.ndarray, holds_loads: bool) -> Measures:
+    """`system` serves as working room."""
+    count, beams = len(records), model.beams.copy()
+    links = system.segments.count - beams.first_segment[-1]
+    markers, bodies, rows = (Zeros(count * struct.count) for struct in (system.markers, system.bodies, system.rows))
+    measures = Measures(
+        count=count,
+        holds_loads=holds_loads,
+        record_size=records.shape[1],
+        records=records.ravel(),
+        totals=Zeros(count * TOTALS),
+        position=markers,
+        velocity=markers,
+        acceleration=markers,
+        force=markers,
+        moment=markers,
+        omega=bodies,
+        alpha=bodies,
+        rotation=bodies,
+        row_gap=rows,
+        row_force=rows,
+        load_resultant=Zeros(2 * count * system.loads.count),
+        link_pins=Zeros(2 * count * links),
+        link_tension=Zeros(count * links),
+        sections=Zeros(count * len(beams.station_s) * beams.components),
+        extremes=Zeros(4 * count * beams.count * beams.components),
+        sample_force=Zeros(system.markers.count),
+        sample_moment=Zeros(system.markers.count),
+    )
+    measure(system, beams, measures)
+    return measures

@@ -1,0 +1,131 @@
+"""From a scenario to the state that its run starts from, and from there to its records."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..kernels import calls
+from ..kernels.calls import perform
+from ..kernels.stepping import Stepper
+from ..kernels.system import ELASTIC, System
+from ..model.model import Model, listed
+from ..scenario.schema import Scenario
+from .algebra import marker_motion
+from .failures import not_finite, refuse_exceptional
+from .fitting import fitted_model, guess_lengths
+from .modes import find_modes
+from .motion import Motion
+from .outcome import Outcome, Sink
+from .placing import Placer, choose_pivots
+from .settling import Settling
+from .statics import run_quasistatic, run_settle, warn_if_unstable
+from .stepper import new_stepper
+
+
+@dataclass
+class Start:
+    """Constant: every run works on copies."""
+
+    model: Model
+    system: System
+    is_draft: bool  # whether chain lengths or a first rest are still to be found
+    stepper: Stepper | None = None
+    warnings: list[str] = field(default_factory=list)
+
+    def solve(self, sink: Sink, outcome: Outcome) -> None:
+        model, system, kind = self.model, self.system.copy(), self.model.scenario.run.type
+        if self.stepper:
+            if system.redundant:
+                refuse_exceptional(model, system, _unbalanced_load(system))
+            Motion(model, system, self.stepper.copy(), sink, outcome).run()
+            return
+        settling = Settling(model, system)
+        (run_quasistatic if kind == "quasistatic" else run_settle)(settling, sink, outcome)
+        if kind == "modes":
+            find_modes(settling, outcome)
+
+
+def prepare(scenario: Scenario, may_solve: bool) -> Start:
+    """Without `may_solve`, nothing is settled, and a start that needs that is a draft."""
+    needs_fit = any(chain.target for chain in scenario.chains.values())
+    is_motion = scenario.run.type == "motion"
+    settles_first = scenario.initial.settled
+    model = fitted_model(scenario) if needs_fit and may_solve else Model(scenario, guess_lengths(scenario))
+    start = Start(model, model.system(is_full=not is_motion), (needs_fit or settles_first) and not may_solve)
+    system = start.system
+    if is_motion:
+        system.segment_time = new_stepper(model, system).break_time[0] / 2
+    _assemble(model, system)
+    if start.is_draft:
+        return start
+    if settles_first:
+        _settle_first(start)
+    placer = Placer(model, system)
+    placer.displace(start.warnings)
+    if is_motion:
+        placer.set_velocities()
+        _balance_massless(model, system)
+        perform(system, calls.FACTOR_MASS)
+        system.matrix.softening = min(1e-8, 1e-4 * system.matrix.weakest)
+        start.stepper = new_stepper(model, system)
+    return start
+
+
+def _assemble(model: Model, system: System) -> None:
+    if unmet := Placer(model, system).assemble():
+        cause = f"cannot be met at the start: the other parts do not let {listed(model.held_by(unmet))} move that far."
+        raise not_finite(model, system) or model.scenario.source.error(model.assembly.rows[unmet[0]].place, cause)
+    if error := not_finite(model, system):
+        raise error
+
+
+def _settle_first(start: Start) -> None:
+    model, system, outcome = start.model, start.system, Outcome()
+    resting = model.system(is_full=True)
+    resting.state[:] = system.state
+    _assemble(model, resting)
+    settling = Settling(model, resting)
+    settling.settle()
+    warn_if_unstable(settling, outcome)
+    start.warnings += [model.scenario.source.message(("initial", "settled"), text) for text in outcome.warnings]
+    system.state[: system.coordinates] = resting.state[: system.coordinates]
+    turns = system.rows.state[system.rows.state >= 0]
+    system.state[turns] = resting.state[turns]
+    _assemble(model, system)
+
+
+def _unbalanced_load(system: System) -> np.ndarray:
+    probe = system.copy()
+    probe.rows.force[:] = np.where(probe.rows.law == ELASTIC, probe.rows.force, 0.0)
+    perform(probe, calls.FIND_RESIDUAL)
+    return probe.load
+
+
+def _balance_massless(model: Model, system: System) -> None:
+    """Move massless freedoms to their equilibrium, after making sure that something resists them."""
+    massless, system.massless = system.massless, 0
+    perform(system, calls.UPDATE_SLOPE)
+    system.massless = massless
+    if not massless:
+        return
+    system.balance.entry_gap[:] = system.rows.gap
+    if perform(system, calls.FIND_SHIFT) > 1e3 * system.length and not _bends_springs(system, system.balance.move):
+        names = model.moved_by(system.balance.move, 1e-3)
+        table = model.scenario.table_of.get(names[0], "points")
+        cause = f"the loads move {listed(names)}, but nothing resists: no mass, inertia, damping or stiffness."
+        raise model.scenario.source.error((table, names[0]), f'{cause} Give it a mass, or use type = "settle".')
+    for _ in range(20):
+        perform(system, calls.UPDATE_SLOPE)
+        fault = system.fault
+        Placer(model, system).assemble()
+        choose_pivots(system)
+        if not fault:
+            return
+
+
+def _bends_springs(system: System, move: np.ndarray) -> bool:
+    """Whether a move swings a spring or cable, which then stiffens it although it is not yet stretched."""
+    rows, shifts = system.rows, marker_motion(system, move)[0]
+    entries = rows.first_entry[:-1][(rows.stiffness > 0) & (rows.lever == 1)]
+    swings = shifts[rows.entry_marker[entries + 1]] - shifts[rows.entry_marker[entries]]
+    return bool(abs(swings).max(initial=0) > 1e-4 * abs(shifts).max())

@@ -1,5 +1,7 @@
 """What simdyn raises and warns with."""
 
+from typing import Any
+
 
 class ScenarioError(ValueError):
     """Bad input. `problems` holds one message a mistake, each with its place and cause."""
@@ -15,7 +17,7 @@ class ScenarioError(ValueError):
 class SolveError(RuntimeError):
     """No solution. `result` holds the samples up to the failure, or None where there are none."""
 
-    result: object = None
+    result: Any = None
 
 
 class SimdynWarning(UserWarning):

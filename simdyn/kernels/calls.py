@@ -1,4 +1,4 @@
-"""The solver's kernels as Python calls them: `perform(system, SOLVE)`.
+"""The kernels as Python calls them: `perform(system, SOLVE)`.
 
 They share one entry point, so that the code they have in common is compiled and loaded once.
 """
@@ -11,22 +11,28 @@ from .jit import kernel
 from .kinematics import displace
 from .linear import choose_pivots, complete_and_factor, factor_mass, find_self_stress, solve
 from .massless import find_shift
+from .measure import Measures, measure
+from .rank import Triangle, triangulate
 from .records import write_record
 from .rows import row_times
 from .stepping import Stepper
 from .stiffness import find_residual, update_stiffness
-from .struct import Zeros
+from .struct import Struct, viewer
 from .system import System
 
-# Each task is the kernel of its name, unless the branch below says more.
+# Each task is the kernel of its name, unless its branch says more. Those from ADVANCE on need `other`.
 UPDATE_ALL, UPDATE_GEOMETRY, UPDATE_SLOPE, CHOOSE_PIVOTS, FACTOR_MASS, COMPLETE_AND_FACTOR = range(6)
 SOLVE, SOLVE_WITH_FRICTION, FIND_SELF_STRESS, DISPLACE, GRADIENTS_TIMES_ANSWER = range(6, 11)
 FIND_RESIDUAL, UPDATE_STIFFNESS, FIND_SHIFT, CLOSE_GAPS, CLOSE_RATES, OUTSIDE_EFFECTS, ENERGY = range(11, 18)
 ADVANCE, RESTART, PROJECT, NOTE_PEAKS, UPDATE_ALLOWED, LONGEST_STEP, WRITE_RECORD = range(18, 25)
+MEASURE, TRIANGULATE = range(25, 27)
+
+_system_at, _stepper_at, _measures_at, _triangle_at = map(viewer, (System, Stepper, Measures, Triangle))
 
 
 @kernel
-def _perform(system: System, stepper: Stepper, task: int, number: float) -> float:
+def _perform(main: int, other: int, task: int, number: float) -> float:
+    system, stepper = _system_at(main), _stepper_at(other)
     if task == UPDATE_ALL:
         update_all(system)
     elif task == UPDATE_GEOMETRY:
@@ -79,12 +85,13 @@ def _perform(system: System, stepper: Stepper, task: int, number: float) -> floa
         return longest_step(system, stepper)
     elif task == WRITE_RECORD:
         write_record(system, stepper)
+    elif task == MEASURE:
+        measure(system, _measures_at(other))
+    elif task == TRIANGULATE:
+        triangulate(_triangle_at(main))
     return 0.0
 
 
-_NO_STEPPER = Stepper(**dict.fromkeys(Stepper.arrays(), Zeros(0)))
-
-
-def perform(system: System, task: int, number: float = 0.0, stepper: Stepper = _NO_STEPPER) -> float:
-    """Tasks from ADVANCE on need a stepper."""
-    return _perform(system, stepper, task, float(number))
+def perform(main: Struct, task: int, number: float = 0.0, other: Struct | None = None) -> float:
+    """`main` is a system, or for TRIANGULATE a triangle. `other` is a stepper, or for MEASURE the measures."""
+    return _perform(main.address, (other or main).address, task, float(number))

@@ -30,7 +30,9 @@ def magnitude(by_row: Floats, first: int, end: int) -> float:
 @inlined
 def friction_limit(system: System, friction: int, by_row: Floats) -> float:
     frictions = system.frictions
-    return frictions.coefficient[friction] * magnitude(by_row, frictions.first_normal[friction], frictions.first_stick[friction])
+    return frictions.coefficient[friction] * magnitude(
+        by_row, frictions.first_normal[friction], frictions.first_stick[friction]
+    )
 
 
 @inlined
@@ -68,7 +70,12 @@ def solve_with_friction(system: System) -> None:
     Those depend on each other; the secant method finds them with the factors at hand.
     """
     frictions, rows = system.frictions, system.rows
-    guess, excess, last_guess, last_excess = frictions.guess, frictions.excess, frictions.last_guess, frictions.last_excess
+    guess, excess, last_guess, last_excess = (
+        frictions.guess,
+        frictions.excess,
+        frictions.last_guess,
+        frictions.last_excess,
+    )
     for friction in range(frictions.count):
         guess[friction] = last_guess[friction] = last_excess[friction] = 0.0
     for attempt in range(200):
@@ -76,7 +83,9 @@ def solve_with_friction(system: System) -> None:
         error = largest = turn = square = 0.0
         for friction in range(frictions.count):
             is_sliding = not rows.active[frictions.first_stick[friction]]
-            excess[friction] = friction_limit(system, friction, system.reaction) - guess[friction] if is_sliding else 0.0
+            excess[friction] = (
+                friction_limit(system, friction, system.reaction) - guess[friction] if is_sliding else 0.0
+            )
             error, largest = larger(error, abs(excess[friction])), larger(largest, abs(guess[friction]))
             change = excess[friction] - last_excess[friction]
             turn, square = turn + change * excess[friction], square + change * change

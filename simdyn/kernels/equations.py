@@ -27,7 +27,9 @@ def outside_effects(system: System) -> tuple[float, Vector, Vector]:
                 power += pull * dot(gradient, markers.velocity[marker])
             else:
                 force = add_times(force, -pull, gradient)
-                moment = add_times(moment, -pull, add(rows.entry_moment[entry], cross(markers.position[marker], gradient)))
+                moment = add_times(
+                    moment, -pull, add(rows.entry_moment[entry], cross(markers.position[marker], gradient))
+                )
     return power, force, moment
 
 

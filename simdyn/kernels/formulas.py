@@ -125,7 +125,11 @@ def evaluate(system: System, formula: int, arc: float, place: float) -> Vector:
             elif operation == TIME:
                 stack[top] = (system.time, 1.0, 0.0)
             else:
-                stack[top] = (formulas.operand[at] if operation == NUMBER else arc if operation == ARC else place, 0.0, 0.0)
+                stack[top] = (
+                    formulas.operand[at] if operation == NUMBER else arc if operation == ARC else place,
+                    0.0,
+                    0.0,
+                )
         elif operation == NEG:
             stack[top] = times(-1.0, stack[top])
         elif operation < ABS:

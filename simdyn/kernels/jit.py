@@ -14,7 +14,7 @@ from numba.core import codegen, compiler, event
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Kernels allocate nothing, so they need no reference counts. NaN and infinity keep their meaning.
-_OPTIONS = {"_nrt": False, "error_model": "numpy", "fastmath": {"contract"}, "no_cfunc_wrapper": True}
+_OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "fastmath": {"contract"}, "no_cfunc_wrapper": True}
 
 
 def _cache_folder() -> str | None:
@@ -104,7 +104,7 @@ def inlined(function: Function) -> Function:
 
 
 def kernel(function: Function) -> Function:
-    """A kernel that Python may call, cached on disk."""
+    """The entry point that Python calls, cached on disk."""
     settings: Any = numba.config
     previous, settings.CACHE_DIR = settings.CACHE_DIR, _CACHE_FOLDER
     try:
@@ -115,12 +115,12 @@ def kernel(function: Function) -> Function:
 
 class _CompileListener(event.Listener):
     def __init__(self, notify: Callable[[], None]) -> None:
-        self.notify: Callable[[], None] | None = notify
+        self.pending: Callable[[], None] | None = notify
 
     def on_start(self, started: Any) -> None:
-        if self.notify and started.data["dispatcher"].py_func.__module__.startswith(__package__):
-            self.notify()
-            self.notify = None
+        if self.pending and started.data["dispatcher"].py_func.__module__.startswith(__package__):
+            self.pending()
+            self.pending = None
 
     def on_end(self, ended: Any) -> None:
         pass

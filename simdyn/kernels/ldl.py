@@ -7,7 +7,7 @@ ones or a freedom has no mass, and such an unknown can be dropped: its answer is
 from .jit import inlined, inner
 from .struct import Floats
 from .system import DROPPED, KEPT, Matrix
-from .vectors import larger, smaller
+from .vectors import smaller
 
 
 @inlined
@@ -27,7 +27,7 @@ def factor(matrix: Matrix, threshold: float) -> None:
     """Factor in place. With a positive threshold, drop the pivots that are weaker than it."""
     first, index, value, softening = matrix.first, matrix.index, matrix.value, matrix.softening
     softened = wrong_signs = dropped = 0
-    largest_dropped, weakest = 0.0, 1.0
+    weakest = 1.0
     for k in range(matrix.size):
         start, end = first[k], first[k + 1]
         pivot, reference = value[start], matrix.reference[k]
@@ -37,7 +37,6 @@ def factor(matrix: Matrix, threshold: float) -> None:
             if threshold > 0.0 and strength < threshold:
                 matrix.status[k] = DROPPED
                 dropped += 1
-                largest_dropped = larger(largest_dropped, abs(strength))
             else:
                 if strength < 1e-2:
                     weakest = smaller(weakest, abs(strength))
@@ -57,7 +56,7 @@ def factor(matrix: Matrix, threshold: float) -> None:
                 value[target] -= multiple * value[other]
             value[at] = multiple
     matrix.softened, matrix.wrong_signs, matrix.dropped = softened, wrong_signs, dropped
-    matrix.largest_dropped, matrix.weakest = largest_dropped, weakest
+    matrix.weakest = weakest
 
 
 @inner

@@ -11,8 +11,8 @@ import math
 from .jit import inlined, inner
 from .ldl import factor, slot, substitute, subtract_product
 from .rows import add_row
-from .system import DROPPED, KEPT, OFF, RIGID, System
-from .vectors import clear, copy
+from .system import DROPPED, KEPT, OFF, RIGID, Matrix, System
+from .vectors import clear, copy, larger
 
 _VANISHING = 1e-10  # a pivot this weak, in the model's own geometry, is zero
 
@@ -56,7 +56,9 @@ def complete_and_factor(system: System, weight: float) -> None:
             compliance, scaled = rows.compliance[row], weight * rows.lever[row] * rows.lever[row]
             rows.weight[row] = scaled = scaled / (1.0 + 2.0 * scaled * compliance)
             add_square(system, row, scaled)
-            matrix.value[matrix.first[matrix.place[system.velocities + row]]] = -compliance / (1.0 - scaled * compliance)
+            matrix.value[matrix.first[matrix.place[system.velocities + row]]] = -compliance / (
+                1.0 - scaled * compliance
+            )
     system.weighted = weight > 0.0
     copy(matrix.value, matrix.assembled, entry_count(system))
     factor(matrix, 0.0)
@@ -137,22 +139,51 @@ def _assemble_geometry(system: System, for_rows: bool) -> None:
     for row in range(rows.count):
         if is_kept(system, row):
             add_square(system, row, rows.lever[row] * rows.lever[row])
-            matrix.value[matrix.first[matrix.place[columns + row]]] = -math.inf
+            k = matrix.place[columns + row]
+            matrix.value[matrix.first[k]] = 1.0 / matrix.reference[k]  # healthy, and coupled to nothing
+
+
+@inlined
+def _irregular(number: int) -> float:
+    """Between 1 and 2, and without a pattern by which a sum of many could cancel."""
+    return 1.5 + 0.5 * math.sin(1.0 + 1.7 * number * number)
+
+
+@inner
+def _lost_by_dropping(matrix: Matrix) -> float:
+    """How much of the dropped unknowns the kept ones cannot stand in for, as a pivot."""
+    probe, left = matrix.solution, matrix.right_side
+    for k in range(matrix.size):
+        is_dropped = matrix.status[k] == DROPPED
+        probe[k] = _irregular(k) * math.sqrt(abs(matrix.reference[k])) if is_dropped else 0.0
+        matrix.work[k] = left[k] = 0.0
+    subtract_product(matrix, matrix.assembled, probe, matrix.work)
+    substitute(matrix)
+    for k in range(matrix.size):
+        probe[k] += matrix.work[k]
+    subtract_product(matrix, matrix.assembled, probe, left)
+    lost = 0.0
+    for k in range(matrix.size):
+        if matrix.status[k] == DROPPED:
+            lost = larger(lost, abs(left[k]) * math.sqrt(abs(matrix.reference[k])))
+    return lost
 
 
 @inner
 def _drop(system: System, for_rows: bool, most: int) -> int:
-    """Drop what has a vanishing pivot, and so that what is kept is as firm as can be. Returns how many.
+    """Drop redundant rows or massless freedoms, so that what is kept is as firm as can be. Returns how many.
 
-    Whatever is weak under a high threshold goes; that was right if all of it turns out to vanish.
-    More than `most` vanish only in a passing flat position, where the last choice stays.
+    Whatever is weak under a high threshold goes; that was right if nothing is lost by it.
+    More than `most` are redundant only in a passing flat position, where the last choice stays.
     """
     matrix, threshold = system.matrix, 1e-2
     copy(matrix.status, matrix.saved_status, matrix.size)
     while threshold > 0.5 * _VANISHING:
         _assemble_geometry(system, for_rows)
+        copy(matrix.value, matrix.assembled, entry_count(system))
         factor(matrix, threshold)
-        if matrix.dropped <= most and matrix.largest_dropped <= 1.01 * _VANISHING:
+        is_last = threshold < 2.0 * _VANISHING
+        if matrix.dropped <= most and (matrix.dropped == 0 or is_last or _lost_by_dropping(matrix) <= _VANISHING):
             for column in range(system.velocities if for_rows else 0):
                 matrix.status[matrix.place[column]] = matrix.saved_status[matrix.place[column]]
             return matrix.dropped
@@ -173,17 +204,19 @@ def choose_pivots(system: System, afresh: bool) -> None:
     matrix.softening = softening
     copy(matrix.mass, matrix.value, entry_count(system))
     for column in range(system.velocities if system.augments else 0):
-        matrix.value[matrix.first[matrix.place[column]]] += system.typical_mass * system.reach[column] * system.reach[column]
+        matrix.value[matrix.first[matrix.place[column]]] += (
+            system.typical_mass * system.reach[column] * system.reach[column]
+        )
     calibrate(system)
 
 
 @inlined
 def _share(system: System, row: int) -> float:
-    """The force of a row that others could replace; irregular, so that such states cannot cancel each other."""
+    """The force, in the self-stress, of a row that others could replace."""
     rows = system.rows
     is_spare = rows.spare[row] and abs(rows.gap[row]) < 1e-9 * system.length and abs(rows.rate[row]) <= system.creeping
     if is_spare or system.matrix.status[system.matrix.place[system.velocities + row]] == DROPPED:
-        return (1.5 + 0.5 * math.sin(1.0 + 1.7 * row * row)) * rows.lever[row]
+        return _irregular(row) * rows.lever[row]
     return 0.0
 
 

@@ -38,7 +38,9 @@ def push(system: System, marker: int, force: Vector, moment: Vector) -> None:
 
 @inlined
 def chord(system: System, segment: int) -> Vector:
-    return sub(system.markers.position[system.segments.end[segment]], system.markers.position[system.segments.start[segment]])
+    return sub(
+        system.markers.position[system.segments.end[segment]], system.markers.position[system.segments.start[segment]]
+    )
 
 
 @inlined
@@ -94,7 +96,10 @@ def intensity(system: System, spread: int, along: float) -> Vector:
     """A distributed load at a distance along its segment."""
     loads, segment = system.loads, system.loads.spread_segment[spread]
     formula = loads.spread_formula[spread]
-    written = times(loads.spread_ramp[spread] + loads.spread_slope[spread] * along, signal_vector(system, loads.spread_signal[spread]))
+    written = times(
+        loads.spread_ramp[spread] + loads.spread_slope[spread] * along,
+        signal_vector(system, loads.spread_signal[spread]),
+    )
     if formula >= 0:
         start = system.markers.position[system.segments.start[segment]][0]
         place = start + along / system.segments.length[segment] * chord(system, segment)[0]

@@ -4,7 +4,7 @@ import math
 
 from .dynamics import update_all
 from .energy import kinetic_and_momentum, potential_energy
-from .jit import inlined, inner, kernel
+from .jit import inlined, inner
 from .kinematics import accelerate_markers
 from .loads import apply_load, chord, locate_rider, rider_shares, signal_vector, spread_integrals
 from .rows import add_row
@@ -25,6 +25,7 @@ class Measures(Struct):
     holds_loads: int  # whether the time is that of the way to rest, and not that of the loads
     record_size: int
     records: Floats
+    beams: Beams
 
     totals: Floats
     position: Vectors  # by marker
@@ -165,10 +166,15 @@ def _mark_undetermined(system: System, beams: Beams, measures: Measures, sample:
         _blank_vector(measures.moment, at, measures.sample_moment[marker], limit * system.length)
     for row in range(rows.count):
         at = sample * rows.count + row
-        measures.row_force[at] = _blank(measures.row_force[at], measures.records[stress_at + row], limit * rows.lever[row])
+        measures.row_force[at] = _blank(
+            measures.row_force[at], measures.records[stress_at + row], limit * rows.lever[row]
+        )
     first_link = beams.first_segment[beams.count]
     for link in range(first_link, segments.count):
-        at, share = sample * (segments.count - first_link) + link - first_link, measures.records[stress_at + segments.row[link]]
+        at, share = (
+            sample * (segments.count - first_link) + link - first_link,
+            measures.records[stress_at + segments.row[link]],
+        )
         measures.link_tension[at] = _blank(measures.link_tension[at], share, limit)
         for end in range(2):
             _blank_vector(measures.link_pins, 2 * at + end, times(share, unit(chord(system, link))), limit)
@@ -202,13 +208,16 @@ def _imbalance(system: System, measures: Measures, forces_at: int) -> tuple[floa
     return worst, total
 
 
-@kernel
-def measure(system: System, beams: Beams, measures: Measures) -> None:
+@inner
+def measure(system: System, measures: Measures) -> None:
+    beams = measures.beams
     rows, markers, bodies, totals = system.rows, system.markers, system.bodies, measures.totals
     for sample in range(measures.count):
         _load_record(system, measures, sample * measures.record_size)
         forces_at = sample * measures.record_size + 2 + system.size + system.velocities
-        totals[sample * TOTALS + IMBALANCE], totals[sample * TOTALS + TOTAL_LOAD] = _imbalance(system, measures, forces_at)
+        totals[sample * TOTALS + IMBALANCE], totals[sample * TOTALS + TOTAL_LOAD] = _imbalance(
+            system, measures, forces_at
+        )
         largest = larger(_gather_rows(system, measures, forces_at), _measure_loads(system, measures, sample))
         for marker in range(markers.count):
             at = sample * markers.count + marker

@@ -5,7 +5,7 @@ Unlike pivots of J J', this does not square the condition, which a long truss co
 
 import math
 
-from .jit import kernel
+from .jit import inner
 from .struct import Floats, Ints, Struct
 
 
@@ -22,7 +22,7 @@ class Triangle(Struct):
     work: Floats
 
 
-@kernel
+@inner
 def triangulate(triangle: Triangle) -> None:
     """Afterwards, the columns that depend on earlier ones have a zero diagonal."""
     first, index, value, work = triangle.first, triangle.index, triangle.value, triangle.work

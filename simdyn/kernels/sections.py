@@ -93,7 +93,10 @@ def _gather_actions(system: System, beams: Beams, beam: int, forces: Vectors, mo
         rider = beams.rider[at]
         segment, along = locate_rider(system, rider)
         if beams.first_segment[beam] <= segment < beams.first_segment[beam + 1]:
-            force, moment = signal_vector(system, loads.rider_force[rider]), signal_vector(system, loads.rider_moment[rider])
+            force, moment = (
+                signal_vector(system, loads.rider_force[rider]),
+                signal_vector(system, loads.rider_moment[rider]),
+            )
             _add_action(beams, beams.segment_start[segment] + along, force, moment)
 
 
@@ -107,7 +110,9 @@ def _enter_segment(system: System, beams: Beams, segment: int) -> None:
     density = segments.mass[segment] / length if beams.is_loaded else 0.0
     beams.inertia_load[0] = times(density, sub(system.gravity[0], markers.acceleration[a]))
     beams.inertia_load[1] = times(density / length, sub(markers.acceleration[a], markers.acceleration[b]))
-    weight = density * length * (norm(system.gravity[0]) + norm(markers.acceleration[a]) + norm(markers.acceleration[b]))
+    weight = (
+        density * length * (norm(system.gravity[0]) + norm(markers.acceleration[a]) + norm(markers.acceleration[b]))
+    )
     beams.largest_force = larger(beams.largest_force, weight)
 
 
@@ -172,7 +177,10 @@ def _derivative(system: System, beams: Beams, axis: int, of_moment: bool, along:
 @inner
 def _note_root(system: System, beams: Beams, axis: int, of_moment: bool, low: float, high: float) -> float:
     """Note the section forces where a derivative changes sign between two places. Returns there, or `high`."""
-    at_low, at_high = _derivative(system, beams, axis, of_moment, low), _derivative(system, beams, axis, of_moment, high)
+    at_low, at_high = (
+        _derivative(system, beams, axis, of_moment, low),
+        _derivative(system, beams, axis, of_moment, high),
+    )
     blur = 1e-13 * (beams.largest_force if of_moment else beams.largest_force / beams.length)
     if not at_low * at_high < 0.0 or abs(at_low) + abs(at_high) < blur:
         return high

@@ -7,15 +7,15 @@ Set NUMBA_DISABLE_JIT=1 to run the same kernels on checked NumPy arrays.
 """
 
 import inspect
+from functools import cached_property
 from typing import Annotated, Any, ClassVar, NamedTuple, Self, get_args
 
 import numpy as np
 from llvmlite import ir
-from numba import types
-from numba.core import cgutils
+from numba import config, types
 from numba.core.imputils import lower_getattr_generic, lower_setattr_generic
 from numba.core.typing.templates import AttributeTemplate, infer_getattr
-from numba.extending import NativeValue, models, register_model, unbox
+from numba.extending import intrinsic, models, register_model
 
 
 class _Element(NamedTuple):
@@ -32,6 +32,7 @@ Vectors = Annotated[np.ndarray, _Element(np.float64, (3,), 3, _VECTOR)]
 Matrices = Annotated[np.ndarray, _Element(np.float64, (3, 3), 9, types.UniTuple(_VECTOR, 3))]
 
 _WORD = ir.IntType(64)
+_IS_INTERPRETED = config.DISABLE_JIT  # type: ignore[attr-defined]
 _STRUCTS: dict[str, type["Struct"]] = {}
 
 
@@ -117,18 +118,18 @@ class Struct:
         for name, value in values.items():
             self._fields[name].__set__(self, value)
 
-    @classmethod
-    def arrays(cls) -> list[str]:
-        return [name for name, field in cls._fields.items() if isinstance(field, _Block)]
-
     def _adopt(self, words: np.ndarray) -> None:
-        self._words, self._floats, self._address = words, words.view(np.float64), words.ctypes.data
+        self._words, self._floats = words, words.view(np.float64)
 
     @classmethod
     def _over(cls, words: np.ndarray) -> Self:
         struct = cls.__new__(cls)
         struct._adopt(words)
         return struct
+
+    @cached_property
+    def address(self) -> Any:
+        return self if _IS_INTERPRETED else self._words.ctypes.data
 
     def copy(self) -> Self:
         return self._over(self._words.copy())
@@ -156,7 +157,7 @@ class _StructModel(models.PrimitiveModel):
 class _StructAttributes(AttributeTemplate):
     key = _StructType
 
-    def generic_resolve(self, struct: _StructType, name: str) -> Any:
+    def generic_resolve(self, struct: _StructType, name: str) -> Any:  # type: ignore[override]
         return getattr(struct.field(name), "numba_type", None)
 
 
@@ -178,9 +179,13 @@ def _set(context: Any, builder: Any, signature: Any, arguments: Any, name: str) 
     builder.store(value, builder.bitcast(builder.gep(arguments[0], [_WORD(field.slot)]), value.type.as_pointer()))
 
 
-@unbox(_StructType)
-def _unbox(struct: _StructType, python_object: Any, context: Any) -> NativeValue:
-    address = context.pyapi.object_getattr_string(python_object, "_address")
-    pointer = context.builder.bitcast(context.pyapi.long_as_voidptr(address), _WORD.as_pointer())
-    context.pyapi.decref(address)
-    return NativeValue(pointer, is_error=cgutils.false_bit)
+def viewer(struct: type[Struct]) -> Any:
+    """A function for kernels that turns an `address` into the struct that lies there."""
+
+    def view(typing_context: Any, address: Any) -> tuple[Any, Any]:
+        def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            return builder.inttoptr(arguments[0], _WORD.as_pointer())
+
+        return struct._numba_type_(types.int64), generate
+
+    return (lambda itself: itself) if _IS_INTERPRETED else intrinsic(view)

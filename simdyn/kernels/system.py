@@ -227,7 +227,6 @@ class Matrix(Struct):
     softened: int
     wrong_signs: int  # how many directions have negative stiffness
     dropped: int
-    largest_dropped: float
     weakest: float
 
 

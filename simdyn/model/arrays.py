@@ -73,7 +73,11 @@ class Arrays:
         """Set each column's mass, weight and reach, and the starting coordinates."""
         assembly, dimension = self.assembly, self.dimension
         gravity = np.array(assembly.scenario.gravity_vector)
-        self.mass, self.weight, self.reach = np.zeros(self.velocities), np.zeros(self.velocities), np.ones(self.velocities)
+        self.mass, self.weight, self.reach = (
+            np.zeros(self.velocities),
+            np.zeros(self.velocities),
+            np.ones(self.velocities),
+        )
         self.state = np.zeros(self.size)
         nodes = [assembly.markers[node] for node in self.nodes]
         lumps, end = np.array([node.mass for node in nodes]), dimension * len(nodes)
@@ -84,7 +88,8 @@ class Arrays:
         self.couplings = (ends.reshape(-1, 1, 2) + np.arange(dimension)[:, None]).reshape(-1, 2)
         self.coupling_mass = np.repeat([link.mass / 6 for link in links], dimension)
         np.subtract.at(self.mass, self.couplings, self.coupling_mass[:, None])
-        self.idle_spins, self.slender_spins = [], []
+        self.idle_spins: list[int] = []  # columns of slender members that nothing can spin
+        self.slender_spins: list[int] = []  # of the other slender members
         for body, column, at in zip(assembly.bodies[1:], self.body_column[1:], self.body_coordinate[1:], strict=True):
             moving, turning = slice(column, column + dimension), slice(column + dimension, column + self.width)
             self.mass[moving], self.weight[moving] = body.inertia.mass, body.inertia.mass * gravity
@@ -103,7 +108,8 @@ class Arrays:
 
     def _rows(self) -> Rows:
         rows = self.assembly.rows
-        entry_value, columns, is_lean, first_value = [], [], [], [0]
+        columns: list[int] = []
+        entry_value, is_lean, first_value = [], [], [0]
         for row in rows:
             for marker in row.markers:
                 entry_value.append(len(columns))
@@ -131,7 +137,9 @@ class Arrays:
         )
         grounded = [i for i, row in enumerate(rows) if row.signal or len(frames_of_rows[i]) < len(row.markers)]
         elastic = [i for i, row in enumerate(rows) if row.law == ELASTIC]
-        sticks = {row for friction in self.assembly.frictions for row in range(friction.first_stick, friction.end_stick)}
+        sticks = {
+            row for friction in self.assembly.frictions for row in range(friction.first_stick, friction.end_stick)
+        }
         return Rows(
             count=len(rows),
             **_gather(rows, "kind", "law", "one_sided", "holonomic", "direction", "u", "w", "offset", "signal"),
@@ -182,7 +190,9 @@ class Arrays:
         gravity, duration = padded(assembly.scenario.gravity_vector), assembly.scenario.run.duration
         falling_time = np.sqrt(assembly.length / np.linalg.norm(gravity)) if gravity.any() else np.inf
         lines = [row.offset for row in assembly.rows if row.kind == DISTANCE and row.offset > 0]
-        shortest = max(min([assembly.length, *lines, *(body.reach for body in assembly.bodies)]), 1e-7 * assembly.length)
+        shortest = max(
+            min([assembly.length, *lines, *(body.reach for body in assembly.bodies)]), 1e-7 * assembly.length
+        )
         matrix = self.sparsity.matrix(is_full)
         loaded_segments = [spread.segment for spread in self.loading.spreads]
         return System(

@@ -35,7 +35,12 @@ def _arc(ends: np.ndarray, links: int, length: float, up: np.ndarray) -> np.ndar
     widest = 2 * np.pi / links
     bend = widest
     if gap > 1e-12 * length:
-        bend = brentq(lambda b: np.sin(links * b / 2) / (links * np.sin(b / 2)) - gap / length, 1e-12 * widest, widest, xtol=1e-300)
+        bend = brentq(
+            lambda b: np.sin(links * b / 2) / (links * np.sin(b / 2)) - gap / length,
+            1e-12 * widest,
+            widest,
+            xtol=1e-300,
+        )
     slopes = bend * ((links - 1) / 2 - np.arange(links))[:, None]
     steps = length / links * (np.cos(slopes) * along + np.sin(slopes) * below)
     return np.vstack((ends[0], ends[0] + np.cumsum(steps[:-1], axis=0), ends[1]))
@@ -70,7 +75,9 @@ def _with_lengths(knots: np.ndarray, lengths: np.ndarray) -> np.ndarray | None:
             return knots
         along = links / present[:, None]
         coupling = np.concatenate(([0.0], -np.sum(along[:-1] * along[1:], axis=1)))
-        pulls = solveh_banded([coupling, (mobility[:-1] + mobility[1:]) * (1 + 1e-15)], present - lengths)[:, None] * along
+        pulls = (
+            solveh_banded([coupling, (mobility[:-1] + mobility[1:]) * (1 + 1e-15)], present - lengths)[:, None] * along
+        )
         move = np.diff(pulls, axis=0, prepend=0, append=0) * mobility[:, None]
         turn = (np.linalg.norm(np.diff(move, axis=0), axis=1) / lengths).max()
         knots = knots + move * min(1.0, 0.5 / (turn + 1e-300))

@@ -64,7 +64,9 @@ def add_joints(assembly: Assembly) -> None:
         if joint.slides:
             _slide_on_guide(assembly, point, parts[0], joint)
         for name in parts[1:] if joint.acts_on_turning else ():
-            _hold_turning(assembly, (assembly.part_marker[parts[0], point], assembly.part_marker[name, point]), joint, entry)
+            _hold_turning(
+                assembly, (assembly.part_marker[parts[0], point], assembly.part_marker[name, point]), joint, entry
+            )
 
 
 def _travel(assembly: Assembly, joint: Joint, entry: Place) -> int:
@@ -88,11 +90,15 @@ def _slide_on_guide(assembly: Assembly, point: str, guide: str, joint: Joint) ->
     free = free_directions(joint, assembly.scenario.dimension)
     assembly.guided[point] = guide, free
     # A follower on a slender guide's own axis cannot turn it about that axis.
-    assembly.bodies[body].is_turned |= any(abs(direction @ assembly.bodies[body].axes[2]) < 1 - 1e-14 for direction in free)
+    assembly.bodies[body].is_turned |= any(
+        abs(direction @ assembly.bodies[body].axes[2]) < 1 - 1e-14 for direction in free
+    )
     for direction in complement(free, assembly.scenario.dimension):
         assembly.add_row(Row(SLIDE, markers, entry, u=assembly.direction(body, direction)))
     if joint.travel is not None:
-        assembly.add_row(Row(SLIDE, markers, entry, u=assembly.direction(body, free[0]), signal=_travel(assembly, joint, entry)))
+        assembly.add_row(
+            Row(SLIDE, markers, entry, u=assembly.direction(body, free[0]), signal=_travel(assembly, joint, entry))
+        )
 
 
 def _hold_turning(assembly: Assembly, markers: tuple[int, int], joint: Joint, entry: Place) -> None:

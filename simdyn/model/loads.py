@@ -109,7 +109,9 @@ class Loading:
             return
         assembly.bodies[body].is_turned |= bool(load.moment)
         marker = assembly.body_marker(body, assembly.place(load.at) if load.at else assembly.bodies[body].center)
-        force, moment = (assembly.signals.vector(v, entry, factor, history=load.history) for v in (load.force, load.moment))
+        force, moment = (
+            assembly.signals.vector(v, entry, factor, history=load.history) for v in (load.force, load.moment)
+        )
         self.points.append(PointLoad(owner, marker, force, moment, False))
 
     def _route(self, members: tuple[str, ...]) -> tuple[list[tuple[int, float]], float]:
@@ -152,7 +154,10 @@ class Loading:
             if vector is None:
                 continue
             if any(uses(component, "s", "x") for component in vector):
-                signal, formula = signals.vector((1.0, 1.0, 1.0), entry), self._formulas(load, vector, factor, (start, end))
+                signal, formula = (
+                    signals.vector((1.0, 1.0, 1.0), entry),
+                    self._formulas(load, vector, factor, (start, end)),
+                )
             else:
                 signal, formula = signals.vector(vector, entry, factor, history=load.history), -1
             for segment, s in route:
@@ -165,7 +170,8 @@ class Loading:
         """Three formulas in s and x; returns the first."""
         scenario, signals = self.assembly.scenario, self.assembly.signals
         ends = scenario.parts[load.on[0]].points[0], scenario.parts[load.on[-1]].points[-1]
-        arcs, places = np.linspace(*limits, 5), np.linspace(*(scenario.points[point][0] for point in ends), 5)
+        first_x, last_x = (scenario.points[point][0] for point in ends)
+        arcs, places = np.linspace(*limits, 5), np.linspace(first_x, last_x, 5)
         for component in vector:
             signals.add_pulses(component, arcs.tolist(), places.tolist())
         return min([signals.formula(scaled(component, factor), load.history) for component in (*vector, 0.0)[:3]])

@@ -54,6 +54,11 @@ class Model:
             self._systems[is_full] = self.arrays.system(is_full)
         return self._systems[is_full].copy()
 
+    @cached_property
+    def period(self) -> float:
+        """The model's own scale of time."""
+        return next(iter(self._systems.values())).period
+
     def knot_markers(self, chain: str) -> np.ndarray:
         links = [self.assembly.segments[segment] for segment in self.assembly.segments_of[chain]]
         return np.array([links[0].start, *(link.end for link in links)])

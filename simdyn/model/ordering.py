@@ -1,12 +1,13 @@
 """A fill-reducing pivot order, and the pattern of the factors that it gives."""
 
 import heapq
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
 
-class Pattern(NamedTuple):
+@dataclass(frozen=True)
+class Pattern:
     """A lower triangle by columns, in pivot order; each column starts with its diagonal."""
 
     place: np.ndarray  # unknown -> pivot
@@ -33,7 +34,8 @@ def minimum_degree(neighbours: list[set[int]], first_waiting: int) -> Pattern:
     # which keeps it banded and gives the processor two independent sequences of pivots.
     queue = [(len(others), 1 << 60, unknown) for unknown, others in enumerate(neighbours) if not waits_for[unknown]]
     heapq.heapify(queue)
-    place, order = [-1] * size, []
+    place = [-1] * size
+    order: list[int] = []
     while queue:
         degree, _, unknown = heapq.heappop(queue)
         others = neighbours[unknown]

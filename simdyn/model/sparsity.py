@@ -57,7 +57,7 @@ class Sparsity:
         return Matrix(
             size=size,
             is_full=is_full,
-            **pattern._asdict(),
+            **vars(pattern),
             value_slot=value_slot,
             mass=mass,
             value=Zeros(entries + 1),

@@ -95,7 +95,8 @@ def _load_places(
 ) -> tuple[dict[str, list[float]], dict[str, list[float]], dict[str, list[int]]]:
     """By beam: where distributed loads end, where fixed loads stand, and which riders can be on it."""
     beam_of = {segment: name for name in assembly.scenario.beams for segment in assembly.segments_of[name]}
-    edges, jumps, riders = defaultdict(list), defaultdict(list), defaultdict(list)
+    edges: dict[str, list[float]] = defaultdict(list)
+    jumps, riders = defaultdict(list), defaultdict(list)
     for spread in loading.spreads:
         s = assembly.segments[spread.segment].s
         edges[beam_of.get(spread.segment, "")] += [s + spread.from_, s + spread.to]

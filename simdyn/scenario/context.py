@@ -1,7 +1,6 @@
 """What reading one scenario knows and collects: its parameters, and its mistakes so far."""
 
 import math
-import numbers
 from collections.abc import Collection, Iterable
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
@@ -56,7 +55,7 @@ class Context:
     def quantity(self, value: Any, variables: Collection[str] = ()) -> Quantity:
         if isinstance(value, str):
             return parse(value, self.parameters, self._look_up, variables)
-        if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        if isinstance(value, bool) or not isinstance(value, int | float):
             raise Invalid(f"must be a number or an expression in quotes, not {shown(value)}.")
         if not -math.inf < value < math.inf or abs(value) > 1e300:
             raise Invalid(f"must be a finite number, not {shown(value)}.")

@@ -208,7 +208,8 @@ class _Parser:
 
     def with_unit(self, number: float) -> Quantity:
         self.peek()
-        dimension, words, exponent, at = NUMBER, [], 1, self.at
+        dimension, exponent, at = NUMBER, 1, self.at
+        words: list[str] = []
         while (word := _UNIT_WORD.match(self.text, at)) and word[1] in units.UNITS:
             if words and word[1] in ("t", "g"):
                 break

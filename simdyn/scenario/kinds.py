@@ -312,5 +312,10 @@ class Table:
             field.name: {**field.metadata["kind"].schema(), "description": field.metadata["doc"]}
             for field in _fields(self.record).values()
         }
-        table = {"type": "object", "properties": properties, "required": self._required(), "additionalProperties": False}
+        table = {
+            "type": "object",
+            "properties": properties,
+            "required": self._required(),
+            "additionalProperties": False,
+        }
         return {"anyOf": [table, properties[self.short]]} if self.short else table

@@ -1,8 +1,10 @@
 """Every table and key of a scenario file. Reading and the JSON Schema both follow from these declarations."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
+
+import numpy as np
 
 from . import units
 from .formula import Formula
@@ -333,6 +335,11 @@ class Scenario:
     def histories(self) -> list[History]:
         owners: list[Load | Joint] = [*self.loads.values(), *self.supports.values()]
         return [owner.history for owner in owners if owner.history]
+
+    def self_contained(self) -> Source:
+        """Its source with the history tables that were read, so that no file is needed to read it again."""
+        tables = {h.path: np.column_stack((h.times, h.factors)) for h in self.histories if h.path}
+        return replace(self.source, histories=tables)
 
 
 DOCUMENT = Table(Scenario, None, {"couplings": _LATER, "contacts": _LATER})

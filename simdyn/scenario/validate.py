@@ -127,7 +127,11 @@ def _chain(scenario: Scenario, chain: Chain) -> Complaints:
 def _disk(scenario: Scenario, disk: Disk) -> Complaints:
     if disk.inner_radius > disk.radius:
         yield "inner_radius", f"{disk.inner_radius:g} m is larger than the radius, {disk.radius:g} m."
-    if scenario.dimension == 3 and disk.rolls_on and np.hypot.reduce(np.cross(disk.axis or (0, 0, 1), disk.rolls_on)) < 1e-6:
+    if (
+        scenario.dimension == 3
+        and disk.rolls_on
+        and np.hypot.reduce(np.cross(disk.axis or (0, 0, 1), disk.rolls_on)) < 1e-6
+    ):
         yield "rolls_on", "lies along the disk's axis, so the disk lies flat and cannot roll. Set its axis."
 
 

@@ -34,7 +34,9 @@ def jacobian(system: System) -> sparse.csr_array:
 
 def scaled_jacobian(system: System) -> sparse.csr_array:
     """With every row and column as a distance."""
-    return sparse.csr_array(sparse.diags_array(system.rows.lever) @ jacobian(system) @ sparse.diags_array(1 / system.reach))
+    return sparse.csr_array(
+        sparse.diags_array(system.rows.lever) @ jacobian(system) @ sparse.diags_array(1 / system.reach)
+    )
 
 
 def gradients_times(system: System, by_column: np.ndarray) -> np.ndarray:

@@ -42,7 +42,9 @@ class Contacts:
         before, rates_before = rows.active.copy(), rows.rate.copy()
         previous_segment, system.segment_time = system.segment_time, segment_time
         perform(system, calls.UPDATE_ALL)
-        self._refuse_jumps(rows.gap, 1e-6 * system.length + 10 * self.stepper.tolerance * system.length, "position jumps")
+        self._refuse_jumps(
+            rows.gap, 1e-6 * system.length + 10 * self.stepper.tolerance * system.length, "position jumps"
+        )
         rows.active[self.elastic] = rows.gap[self.elastic] > (-0.5 * self.stepper.gap_tolerance if is_start else 0.0)
         if is_start:
             self._start_frictions()
@@ -104,7 +106,9 @@ class Contacts:
                 perform(system, calls.SOLVE_WITH_FRICTION)
                 return system.reaction.copy(), gradients_times(system, system.answer) + shortfall
 
-            impulses, drift = self._decide(trial, touching, self.frictions, 1e-11 * push, 1e-11 * push / system.typical_mass)
+            impulses, drift = self._decide(
+                trial, touching, self.frictions, 1e-11 * push, 1e-11 * push / system.typical_mass
+            )
             change = system.answer.copy()
             mean_rates = (rates_before + drift - shortfall + rates) / 2
             lost = sum(impulses[own] @ mean_rates[own] for own in (touching, self.sticks))
@@ -113,7 +117,9 @@ class Contacts:
         system.creeping = creeping
         if system.fault:
             raise stalled(self.model, system, system.time, system.time)
-        self._refuse_jumps(drift, 1e-6 * (self.stepper.peak_speed + abs(rates).max(initial=0)), "motion runs into a lock")
+        self._refuse_jumps(
+            drift, 1e-6 * (self.stepper.peak_speed + abs(rates).max(initial=0)), "motion runs into a lock"
+        )
         self._refuse_massless_blow(struck, impulses, change, blows)
         self._book(blows, struck, impulses, change, lost, before)
         perform(system, calls.CLOSE_GAPS, 1e-14)
@@ -121,7 +127,9 @@ class Contacts:
             if np.linalg.norm(rows.rate[_stick_rows(friction)]) > self._slow():
                 self._head(friction, rows.rate, 0.0)
 
-    def _refuse_massless_blow(self, struck: np.ndarray, impulses: np.ndarray, change: np.ndarray, blows: list[Blow]) -> None:
+    def _refuse_massless_blow(
+        self, struck: np.ndarray, impulses: np.ndarray, change: np.ndarray, blows: list[Blow]
+    ) -> None:
         system = self.system
         if blows and system.massless:
             left = struck - jacobian(system).T @ impulses - self.model.mass_matrix @ change
@@ -130,7 +138,13 @@ class Contacts:
                 raise failure(self.model, f"{cause} Give {listed(self.model.moved_by(left, 0.1))} a mass.")
 
     def _book(
-        self, blows: list[Blow], struck: np.ndarray, impulses: np.ndarray, change: np.ndarray, lost: float, before: float
+        self,
+        blows: list[Blow],
+        struck: np.ndarray,
+        impulses: np.ndarray,
+        change: np.ndarray,
+        lost: float,
+        before: float,
     ) -> None:
         """Apply the change of velocity. An impulse works with the mean of the velocities before and after."""
         system, audit, after = self.system, audit_states(self.system), self.system.segment_time
@@ -141,7 +155,10 @@ class Contacts:
         force, moment = system.loads.resultant
         for blow in blows:
             if system.markers.column[blow.marker] >= 0:
-                force, moment = force + blow.impulse, moment + np.cross(system.markers.position[blow.marker], blow.impulse)
+                force, moment = (
+                    force + blow.impulse,
+                    moment + np.cross(system.markers.position[blow.marker], blow.impulse),
+                )
         audit[WORK] += struck @ (velocities(system) + change / 2)
         audit[DISSIPATED] += lost
         audit[IMPULSE : IMPULSE + 3] += force
@@ -205,7 +222,10 @@ class Contacts:
         system, rows = self.system, self.system.rows
         perform(system, calls.CHOOSE_PIVOTS, True)
         for friction in frictions:
-            if not rows.active[friction.first_stick] and np.linalg.norm(rows.rate[_stick_rows(friction)]) <= self._slow():
+            if (
+                not rows.active[friction.first_stick]
+                and np.linalg.norm(rows.rate[_stick_rows(friction)]) <= self._slow()
+            ):
                 self._stick(friction, np.zeros(rows.count), least_drift)
         for _ in range(100 + 20 * (len(contacts) + len(frictions))):
             perform(system, calls.CHOOSE_PIVOTS, True)
@@ -240,7 +260,9 @@ class Contacts:
             self._head(stuck[0], -shares, 0.0)
         else:
             name = listed(self.model.held_by([row]))
-            raise failure(self.model, f"the motion cannot go on at t = {system.time:.6g} s: it is driven against {name}.")
+            raise failure(
+                self.model, f"the motion cannot go on at t = {system.time:.6g} s: it is driven against {name}."
+            )
         rows.active[row] = 1
 
     def _stick(self, friction: Friction, drift: np.ndarray, least_drift: float) -> None:

@@ -30,7 +30,7 @@ def not_finite(model: Model, system: System) -> SolveError | None:
     spoilt = set(model.moved_by(1.0 * ~np.isfinite(system.applied)))
     for name, load in model.scenario.loads.items():
         if load.is_distributed and spoilt.intersection(load.on):
-            cause = f"it is not finite, or too rough to integrate, along {listed(list(load.on))} at t = {system.time:.6g} s."
+            cause = f"it is not finite, or too rough to integrate, at t = {system.time:.6g} s."
             return SolveError(source.message(("loads", name), cause))
     return None
 
@@ -50,7 +50,9 @@ def stalled(model: Model, system: System, time: float, failed_time: float) -> So
     elif fault == NO_BALANCE:
         dropped = system.matrix.status[system.matrix.place[: system.velocities]] == DROPPED
         cause = f"the massless {listed(model.moved_by(1.0 * dropped))} loses its equilibrium. Give it a mass"
-    elif not np.isfinite(system.slope).all() or abs(system.applied).max(initial=0) <= 1e-3 * abs(system.rows.force).max(initial=0):
+    elif not np.isfinite(system.slope).all() or abs(system.applied).max(initial=0) <= 1e-3 * abs(system.rows.force).max(
+        initial=0
+    ):
         cause = f"the linkage locks, or its forces grow without bound, at {racing}"
     else:
         cause = f"the load or the speed of {racing} grows without bound"

@@ -70,7 +70,9 @@ class _Fit:
     def trial(self, unknowns: np.ndarray) -> _Trial:
         totals = self.least + np.exp(unknowns)
         for _ in range(60):
-            model = Model(self.scenario, {name: self.shares[name] * total for name, total in zip(self.names, totals, strict=True)})
+            model = Model(
+                self.scenario, {name: self.shares[name] * total for name, total in zip(self.names, totals, strict=True)}
+            )
             system = model.system(is_full=True)
             if Placer(model, system).assemble():
                 raise SolveError("its links do not reach")
@@ -79,7 +81,9 @@ class _Fit:
             perform(system, calls.UPDATE_ALL)
             if max(self._respace(model, settling, name) for name in self.names) < _ENOUGH:
                 break
-        misses = np.log([max(self._found(model, settling, name), 1e-300) / self._target(name)[1] for name in self.names])
+        misses = np.log(
+            [max(self._found(model, settling, name), 1e-300) / self._target(name)[1] for name in self.names]
+        )
         return _Trial(unknowns, misses, model, settling)
 
     def _target(self, name: str) -> tuple[str, float]:
@@ -98,7 +102,11 @@ class _Fit:
             raise SolveError("it overhangs, so that its bays cannot be equally wide")
         slopes = np.diff(knots, axis=0) / widths[:, None]
         change = np.gradient(slopes, middles, axis=0) * (wanted - middles)[:, None]
-        lengths = np.linalg.norm(slopes + change, axis=1) / np.linalg.norm(slopes * widths[:, None], axis=1) * self.shares[name]
+        lengths = (
+            np.linalg.norm(slopes + change, axis=1)
+            / np.linalg.norm(slopes * widths[:, None], axis=1)
+            * self.shares[name]
+        )
         self.shares[name] = lengths / lengths.sum()
         return float(abs(widths - widths.mean()).max())
 

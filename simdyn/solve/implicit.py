@@ -42,11 +42,18 @@ class SparseRadauSteps(ScipySteps):
         """Keeps the matrices here. Radau gets a zero Jacobian, so that it asks to factor the bare shift."""
         system, full, rows = self.system, self.full, self.system.rows
         self.slope(time, state)
-        full.time, full.segment_time, full.state[:], full.rows.force[:] = time, system.segment_time, system.state, rows.force
+        full.time, full.segment_time, full.state[:], full.rows.force[:] = (
+            time,
+            system.segment_time,
+            system.state,
+            rows.force,
+        )
         perform(full, calls.UPDATE_ALL)
         perform(full, calls.UPDATE_STIFFNESS, True)
         gradients, is_elastic = jacobian(system), (rows.law == ELASTIC) & (rows.active == 1)
-        self.stiffness = stiffness_matrix(full) + gradients.T @ sparse.diags_array(rows.stiffness * is_elastic) @ gradients
+        self.stiffness = (
+            stiffness_matrix(full) + gradients.T @ sparse.diags_array(rows.stiffness * is_elastic) @ gradients
+        )
         damping = gradients.T @ sparse.diags_array(rows.damping * is_elastic) @ gradients
         idle = sparse.diags_array(1e-13 * system.typical_mass * system.reach**2 * (system.mass == 0))
         self.held = gradients[kept_rows(system)]

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ..kernels.measure import TOTALS, Measures, measure
+from ..kernels.calls import MEASURE, perform
+from ..kernels.measure import TOTALS, Measures
 from ..kernels.struct import Zeros
 from ..kernels.system import System
 from ..model.model import Model
@@ -10,7 +11,7 @@ from ..model.model import Model
 
 def measured(model: Model, system: System, records: np.ndarray, holds_loads: bool) -> Measures:
     """`system` serves as working room."""
-    count, beams = len(records), model.beams.copy()
+    count, beams = len(records), model.beams
     links = system.segments.count - beams.first_segment[-1]
     markers, bodies, rows = (Zeros(count * struct.count) for struct in (system.markers, system.bodies, system.rows))
     measures = Measures(
@@ -18,6 +19,7 @@ def measured(model: Model, system: System, records: np.ndarray, holds_loads: boo
         holds_loads=holds_loads,
         record_size=records.shape[1],
         records=records.ravel(),
+        beams=beams,
         totals=Zeros(count * TOTALS),
         position=markers,
         velocity=markers,
@@ -37,5 +39,5 @@ def measured(model: Model, system: System, records: np.ndarray, holds_loads: boo
         sample_force=Zeros(system.markers.count),
         sample_moment=Zeros(system.markers.count),
     )
-    measure(system, beams, measures)
+    perform(system, MEASURE, 0, measures)
     return measures

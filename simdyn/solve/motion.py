@@ -69,7 +69,9 @@ class Motion:
         perform(system, calls.NOTE_PEAKS, 0, stepper)
         if stepper.guard_count or self.blows:
             self._resume(system.segment_time, is_start=True)
-            audit_states(system)[:AUDIT_STATES] = stepper.state[system.coordinates + system.velocities :][:AUDIT_STATES] = 0
+            audit_states(system)[:AUDIT_STATES] = stepper.state[system.coordinates + system.velocities :][
+                :AUDIT_STATES
+            ] = 0
 
     def _restart(self) -> None:
         system, stepper = self.system, self.stepper

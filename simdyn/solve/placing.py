@@ -8,7 +8,6 @@ from ..kernels.calls import perform
 from ..kernels.system import DROPPED, KEPT, RIGID, System
 from ..model.geometry import padded
 from ..model.model import Model, listed
-from ..scenario.source import Place
 from .algebra import (
     Mover,
     kept_rows,
@@ -123,14 +122,18 @@ class Placer:
             if miss > 0.75 * size + 1e-12 * system.length or not is_whole:
                 raise scenario.source.error(place, f"{point} cannot move that way: {nearest}")
             if miss > _MISFIT * size + 1e-12 * system.length:
-                warnings.append(scenario.source.message(place, f"{point} cannot move just so; {nearest} It starts there."))
+                warnings.append(
+                    scenario.source.message(place, f"{point} cannot move just so; {nearest} It starts there.")
+                )
         self._refuse_penetration()
 
     def _refuse_penetration(self) -> None:
         rows = self.system.rows
         beyond = np.flatnonzero((rows.one_sided == 1) & (rows.law == RIGID) & (rows.gap > 2e-9 * self.system.length))
         if len(beyond):
-            cause = f"is overrun by {rows.gap[beyond[0]]:.3g} m at the start. Check the initial displacements and drives."
+            cause = (
+                f"is overrun by {rows.gap[beyond[0]]:.3g} m at the start. Check the initial displacements and drives."
+            )
             raise self.model.scenario.source.error(self.model.assembly.rows[beyond[0]].place, cause)
 
     def set_velocities(self) -> None:
@@ -138,14 +141,21 @@ class Placer:
         system, initial, assembly = self.system, self.model.scenario.initial, self.model.assembly
         velocities(system)[:] = 0
         perform(system, calls.UPDATE_ALL)
-        wishes: dict[Place, tuple[int, np.ndarray, np.ndarray]] = {}
+        wishes: dict[tuple[str, str], tuple[int, np.ndarray, np.ndarray]] = {}
         for point, velocity in initial.velocity.items():
             marker = assembly.point_marker[point]
-            wishes["velocity", point] = *marker_jacobian(system, marker), padded(velocity) - system.markers.velocity[marker]
+            wishes["velocity", point] = (
+                *marker_jacobian(system, marker),
+                padded(velocity) - system.markers.velocity[marker],
+            )
         for name, omega in initial.angular_velocity.items():
             body = assembly.body_of[name]
             reach = assembly.bodies[body].reach
-            wishes["angular_velocity", name] = system.bodies.column[body], reach * turning_jacobian(system, body), reach * padded(omega)
+            wishes["angular_velocity", name] = (
+                system.bodies.column[body],
+                reach * turning_jacobian(system, body),
+                reach * padded(omega),
+            )
         held, rows = held_rows(system), kept_rows(system)
         driven = abs(system.rows.rate * system.rows.lever)[held].max(initial=0)
         speed = max([driven, *(np.linalg.norm(wish[2]) for wish in wishes.values())])
@@ -164,7 +174,7 @@ class Placer:
             reached = block @ velocities(system)[column : column + block.shape[1]]
             if np.linalg.norm(reached - wanted) > _MISFIT * speed:
                 nearest = f" The nearest that fits is {_shown(reached, system)} m/s." if table == "velocity" else ""
-                cause = f"this {str(table).replace('_', ' ')} of {name} contradicts the joints, drives or other velocities."
+                cause = f"this {table.replace('_', ' ')} of {name} contradicts the joints, drives or other velocities."
                 raise source.error(("initial", table, name), cause + nearest)
 
     def find_blocked(self, load: np.ndarray) -> list[str]:

@@ -3,11 +3,12 @@
 import numpy as np
 from scipy import sparse
 
-from ..kernels.rank import Triangle, triangulate
+from ..kernels.calls import TRIANGULATE, perform
+from ..kernels.rank import Triangle
 from ..kernels.struct import Zeros
 from ..model.ordering import minimum_degree
 
-_DENSE_SIZE = 150  # up to here LAPACK is quick, and spares compiling
+_DENSE_SIZE = 150  # up to here LAPACK's pivoted QR is as quick, and safer
 
 
 def dependent_rows(matrix: sparse.csr_array) -> np.ndarray:
@@ -42,5 +43,5 @@ def dependent_rows(matrix: sparse.csr_array) -> np.ndarray:
         value=Zeros(len(pattern.index)),
         work=Zeros(count),
     )
-    triangulate(rotated)
+    perform(rotated, TRIANGULATE)
     return np.flatnonzero(rotated.value[pattern.first[pattern.place]] == 0)

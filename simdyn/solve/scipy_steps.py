@@ -21,6 +21,7 @@ class ScipySteps:
     def __init__(self, system: System, stepper: Stepper, method: str) -> None:
         self.system, self.stepper, self.method = system, stepper, method
         self.solver: Any = None
+        self.started_with = np.zeros(0)
 
     def slope(self, time: float, state: np.ndarray) -> np.ndarray:
         system = self.system

@@ -195,7 +195,10 @@ class Settling:
         self.shift += move
         audit_states(system)[WORK] += loads @ move
         self._note(inertia)
-        if self.mover.distance(self.shift) > _FAR * system.length or abs(self.shift[self.mover.turning]).max(initial=0) > _MANY_TURNS:
+        if (
+            self.mover.distance(self.shift) > _FAR * system.length
+            or abs(self.shift[self.mover.turning]).max(initial=0) > _MANY_TURNS
+        ):
             raise self._no_rest()
         if system.redundant:
             self._set_statuses(afresh=True)
@@ -268,10 +271,14 @@ class Settling:
             pull = np.linalg.norm(forces[own])
             if rows.active[friction.first_stick] and pull > limit + least_force:
                 rows.active[own], rows.force[own] = 0, forces[own] * (limit / pull)
-            elif not rows.active[friction.first_stick] and growth[own] @ forces[own] < -1e-14 * self.system.length * pull:
+            elif (
+                not rows.active[friction.first_stick] and growth[own] @ forces[own] < -1e-14 * self.system.length * pull
+            ):
                 rows.active[own] = 1
             elif not rows.active[friction.first_stick]:
-                heading = forces[own] / (pull + 1e-300) + growth[own] / (np.linalg.norm(growth[own]) + 1e-12 * self.system.length)
+                heading = forces[own] / (pull + 1e-300) + growth[own] / (
+                    np.linalg.norm(growth[own]) + 1e-12 * self.system.length
+                )
                 forces[own] = limit * heading / (np.linalg.norm(heading) + 1e-300)
                 continue
             else:
@@ -283,7 +290,9 @@ class Settling:
     def _make_move(self, move: np.ndarray, inertia: float) -> float:
         """Move, and go back onto the constraints. Returns the step's effort: 1 is as much as it should take."""
         system, distance = self.system, self.mover.distance(move)
-        effort = max(self.mover.turn(move) / _TURN, distance / (_REACH * (system.length + self.mover.distance(self.shift))))
+        effort = max(
+            self.mover.turn(move) / _TURN, distance / (_REACH * (system.length + self.mover.distance(self.shift)))
+        )
         if not effort < 2.5:
             return effort
         self.mover.move(move)

@@ -1,0 +1,47 @@
+"""A run of consecutive samples, measured."""
+
+import numpy as np
+
+from ..kernels.measure import ANGULAR, KINETIC, LINEAR, POTENTIAL, TOTALS
+from ..kernels.system import ANGULAR_IMPULSE, AUDIT_STATES, DISSIPATED, IMPULSE, WORK
+from ..model.model import Model
+from ..solve.measuring import measured
+
+
+class Block:
+    """Arrays have the sample first. Places are from the model's own origin."""
+
+    def __init__(self, model: Model, records: np.ndarray, first: "Block | None") -> None:
+        self.count, arrays = len(records), model.arrays
+        run = model.scenario.run
+        self.measures = measured(model, model.system(run.type != "motion"), records, holds_loads=not run.is_timed)
+        self.records = self.measures.records.reshape(records.shape)
+        self.totals = self.measures.totals.reshape(-1, TOTALS)
+        self.state = self.records[:, 2 : 2 + arrays.size]
+        self.stress = self.records[:, records.shape[1] - len(model.assembly.rows) :]
+        self.audit = self.state[:, arrays.coordinates + arrays.velocities :][:, :AUDIT_STATES]
+        self.start_totals: np.ndarray = first.start_totals if first else self.totals[0].copy()
+        self.start_work: float = first.start_work if first else self.audit[0, WORK]
+
+    def by_sample(self, name: str) -> np.ndarray:
+        """One of the measures, with its second index over markers, bodies, rows or links."""
+        array = getattr(self.measures, name)
+        return array.reshape(self.count, len(array) // self.count, *array.shape[1:])
+
+    def work(self) -> np.ndarray:
+        return self.audit[:, WORK] - self.start_work
+
+    def unaccounted_energy(self) -> np.ndarray:
+        """The change of kinetic and potential energy, less the work."""
+        change = self.totals[:, KINETIC : POTENTIAL + 1] - self.start_totals[KINETIC : POTENTIAL + 1]
+        return change[:, 0] + change[:, 1] - self.work()
+
+    def energy_error(self) -> np.ndarray:
+        return self.unaccounted_energy() + self.audit[:, DISSIPATED]
+
+    def momenta(self) -> np.ndarray:
+        """Linear, then angular."""
+        return self.totals[:, LINEAR : ANGULAR + 3]
+
+    def momentum_errors(self) -> np.ndarray:
+        return self.momenta() - self.start_totals[LINEAR : ANGULAR + 3] - self.audit[:, IMPULSE : ANGULAR_IMPULSE + 3]

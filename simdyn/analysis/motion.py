@@ -1,0 +1,102 @@
+"""The motion of points and rigid parts."""
+
+import numpy as np
+
+from ..model.model import Model
+from .block import Block
+from .quantity import Quantities, Quantity, in_plane, turning
+
+
+def _at_rest(model: Model) -> float:
+    """A speed that only rounding gives."""
+    return 1e-13 * model.assembly.length / model.period
+
+
+def point_quantities(model: Model, marker: int) -> Quantities:
+    def position(block: Block) -> np.ndarray:
+        return block.by_sample("position")[:, marker] + model.assembly.origin
+
+    def velocity(block: Block) -> np.ndarray:
+        return block.by_sample("velocity")[:, marker]
+
+    def acceleration(block: Block) -> np.ndarray:
+        return block.by_sample("acceleration")[:, marker]
+
+    def speed(block: Block) -> np.ndarray:
+        return np.linalg.norm(velocity(block), axis=1)
+
+    def along_path(block: Block) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """A point at rest sets off along its acceleration, on a path whose curvature is not known."""
+        moving_speed, a = speed(block), acceleration(block)
+        is_moving = moving_speed > _at_rest(model)
+        moving_speed[~is_moving] = np.nan
+        tangent = velocity(block) / moving_speed[:, None]
+        tangential = np.where(is_moving, np.sum(tangent * a, axis=1), np.linalg.norm(a, axis=1))
+        normal = np.where(is_moving, np.linalg.norm(np.cross(tangent, a), axis=1), 0.0)
+        return tangential, normal, normal / moving_speed**2
+
+    def polar(block: Block) -> np.ndarray:
+        place, *rates = (
+            vector[:, 0] + 1j * vector[:, 1] for vector in (position(block), velocity(block), acceleration(block))
+        )
+        v, a = (rate * np.exp(-1j * np.angle(place)) for rate in rates)
+        return np.column_stack((abs(place), np.angle(place), v.real, v.imag, a.real, a.imag))
+
+    quantities = {
+        "position": Quantity("m", lambda block: in_plane(model, position(block))),
+        "velocity": Quantity("m/s", lambda block: in_plane(model, velocity(block))),
+        "acceleration": Quantity("m/s^2", lambda block: in_plane(model, acceleration(block))),
+        "speed": Quantity("m/s", speed),
+        "tangential_acceleration": Quantity("m/s^2", lambda block: along_path(block)[0]),
+        "normal_acceleration": Quantity("m/s^2", lambda block: along_path(block)[1]),
+        "curvature": Quantity("1/m", lambda block: along_path(block)[2]),
+    }
+    if model.scenario.dimension == 2:
+        quantities["polar"] = Quantity("m, rad, m/s, m/s, m/s^2, m/s^2", polar)
+    return quantities
+
+
+def body_quantities(model: Model, name: str) -> Quantities:
+    number, arrays, dimension = model.assembly.body_of[name], model.arrays, model.scenario.dimension
+    body, at = model.assembly.bodies[number], arrays.body_coordinate[number]
+
+    def center(block: Block) -> np.ndarray:
+        return block.state[:, at : at + dimension] + model.assembly.origin[:dimension]
+
+    def omega(block: Block) -> np.ndarray:
+        return block.by_sample("omega")[:, number]
+
+    def angular_momentum(block: Block) -> np.ndarray:
+        axes = block.by_sample("rotation")[:, number]
+        return turning(model, np.einsum("tij,i,tik,tk->tj", axes, body.moments, axes, omega(block)))
+
+    def pole(block: Block) -> np.ndarray:
+        velocity, rate = block.state[:, arrays.coordinates + at :][:, :2], omega(block)[:, 2]
+        is_turning = abs(rate) * body.reach > 1e-8 * np.linalg.norm(velocity, axis=1) + _at_rest(model)
+        return center(block) + velocity[:, ::-1] * (-1, 1) / np.where(is_turning, rate, np.nan)[:, None]
+
+    def rotation(block: Block) -> np.ndarray:
+        """From the solver's own quaternion, so that its sign never flips."""
+        half = block.state[:, at + 7 : at + 8] / 2
+        spin = np.hstack((0 * half, 0 * half, np.sin(half), np.cos(half)))
+        drawn_inverse = arrays.state[None, at + 3 : at + 7] * (-1, -1, -1, 1)
+        turned = _product(_product(block.state[:, at + 3 : at + 7], spin), drawn_inverse)
+        return turned / np.linalg.norm(turned, axis=1, keepdims=True)
+
+    quantities = {
+        "center": Quantity("m", center),
+        "angular_velocity": Quantity("rad/s", lambda block: turning(model, omega(block))),
+        "angular_acceleration": Quantity("rad/s^2", lambda block: turning(model, block.by_sample("alpha")[:, number])),
+        "angular_momentum": Quantity("kg*m^2/s", angular_momentum),
+    }
+    if dimension == 2:
+        return quantities | {
+            "angle": Quantity("rad", lambda block: block.state[:, at + 2]),
+            "pole": Quantity("m", pole),
+        }
+    return quantities | {"rotation": Quantity("1", rotation)}
+
+
+def _product(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    vector = a[:, 3:] * b[:, :3] + b[:, 3:] * a[:, :3] + np.cross(a[:, :3], b[:, :3])
+    return np.hstack((vector, a[:, 3:] * b[:, 3:] - np.sum(a[:, :3] * b[:, :3], axis=1, keepdims=True)))

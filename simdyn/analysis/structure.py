@@ -1,0 +1,204 @@
+"""What the rank of the constraints says of a model at its start."""
+
+import dataclasses
+from functools import cached_property
+from itertools import permutations
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.linalg import qr
+
+from ..errors import ScenarioError
+from ..kernels import calls
+from ..kernels.calls import perform
+from ..kernels.system import RIGID, System
+from ..model.geometry import unit
+from ..model.model import Model
+from ..solve.algebra import least_motion, marker_motion, scaled_jacobian
+from ..solve.rank import dependent_rows
+
+MOST_MECHANISMS = 50
+MOST_POLE_PARTS = 50
+
+
+def _generic(count: int, seed: int) -> np.ndarray:
+    """Numbers without a pattern, the same in every run."""
+    return np.random.default_rng(seed).uniform(-1, 1, count)
+
+
+class Structure:
+    """Drives count as constraints, and bars and chains as rigid. Springs count only where asked."""
+
+    def __init__(self, model: Model, system: System, with_springs: bool = False) -> None:
+        self.model, self.system, self.with_springs = model, system, with_springs
+
+    @cached_property
+    def rows(self) -> np.ndarray:
+        rows = self.system.rows
+        counts = (rows.law == RIGID) & (rows.one_sided == 0)
+        for friction in self.model.assembly.frictions:
+            counts[friction.first_stick : friction.end_stick] = False
+        counts |= [row.place[0] in ("bars", "chains") for row in self.model.assembly.rows] or False
+        return np.flatnonzero(counts | (self.with_springs & ((rows.stiffness > 0) | (rows.one_sided == 1))))
+
+    @cached_property
+    def _columns(self) -> np.ndarray:
+        return np.setdiff1d(np.arange(self.system.velocities), self.model.arrays.idle_spins)
+
+    @cached_property
+    def _jacobian(self) -> sparse.csr_array:
+        return scaled_jacobian(self.system)[self.rows][:, self._columns]
+
+    @cached_property
+    def _dependent(self) -> np.ndarray:
+        return dependent_rows(self._jacobian)
+
+    @cached_property
+    def _independent(self) -> sparse.csr_array:
+        return self._jacobian[np.setdiff1d(np.arange(len(self.rows)), self._dependent)]
+
+    @cached_property
+    def _spins(self) -> np.ndarray:
+        return np.searchsorted(self._columns, self.model.arrays.slender_spins).astype(int)
+
+    @cached_property
+    def _nullity(self) -> int:
+        return len(self._columns) - self._independent.shape[0]
+
+    @property
+    def indeterminacy(self) -> int:
+        return len(self._dependent)
+
+    @cached_property
+    def freedoms(self) -> int:
+        """Without the idle spins of slender members, alone or welded in a line."""
+        return self._nullity - len(dependent_rows(sparse.csr_array(self._jacobian[:, self._spins].T)))
+
+    def _mechanism(self, seed: int) -> np.ndarray:
+        """A mix of all freedoms, by column and in distances."""
+        wish, metric = _generic(len(self._columns), seed), sparse.eye_array(len(self._columns), format="csr")
+        return wish - least_motion(metric, self._independent, self._independent @ wish, metric[:0], np.zeros(0))
+
+    def _by_column(self, distances: np.ndarray) -> np.ndarray:
+        move = np.zeros(self.system.velocities)
+        move[self._columns] = distances
+        return move / self.system.reach
+
+    @cached_property
+    def mechanisms(self) -> list[tuple[np.ndarray, np.ndarray]] | None:
+        """For each freedom, how each marker moves and each body turns. None where there are too many."""
+        if not 0 < self.freedoms <= MOST_MECHANISMS:
+            return None if self.freedoms else []
+        mixes = np.array([self._mechanism(seed) for seed in range(self._nullity + 2)])
+        visible = np.delete(mixes, self._spins, axis=1)
+        basis = np.linalg.svd(visible, full_matrices=False)[0][:, : self.freedoms].T @ mixes
+        # Let each freedom move one coordinate that the others leave alone, so that separate parts move separately.
+        visible = np.delete(basis, self._spins, axis=1)
+        leading = np.sort(qr(visible, mode="r", pivoting=True)[1][: self.freedoms])
+        motions = [
+            marker_motion(self.system, self._by_column(move)) for move in np.linalg.solve(visible[:, leading], basis)
+        ]
+        points = list(self.model.assembly.point_marker.values())
+        sizes = [np.linalg.norm(shifts[points], axis=1).max() for shifts, _ in motions]
+        return [
+            (shifts / size, turns / size) if size > 1e-9 else (shifts, turns)
+            for (shifts, turns), size in zip(motions, sizes, strict=True)
+        ]
+
+    @cached_property
+    def moving_parts(self) -> list[str]:
+        if not self.freedoms:
+            return []
+        mix, scenario = self._mechanism(0), self.model.scenario
+        mix[self._spins] = 0
+        owners = self.model.moved_by(self._by_column(mix))
+        shifts = np.linalg.norm(marker_motion(self.system, self._by_column(mix))[0], axis=1)
+        moves = {
+            point for point, marker in self.model.assembly.point_marker.items() if shifts[marker] > 1e-6 * shifts.max()
+        }
+        carried = (name for point in moves for name in scenario.parts_at[point] if name not in scenario.rigid_parts)
+        moving = {*owners, *carried}
+        return [name for name in scenario.parts if name in moving]
+
+    @cached_property
+    def redundant_parts(self) -> list[str]:
+        """Those with a share in a state of self-stress."""
+        if not self.indeterminacy:
+            return []
+        load = self._jacobian[self._dependent].T @ (1.5 + 0.5 * _generic(self.indeterminacy, 0))
+        metric = sparse.eye_array(self._independent.shape[0], format="csr")
+        shares = least_motion(metric, sparse.csr_array(self._independent.T), load, metric[:0], np.zeros(0))
+        sharing = np.delete(self.rows, self._dependent)[abs(shares) > 1e-6]
+        return self.model.held_by(sorted([*sharing, *self.rows[self._dependent]]))
+
+    @cached_property
+    def is_exceptional(self) -> bool:
+        """Whether it has freedoms only because of its special geometry: drawn a little off, it would have fewer."""
+        if not (self.freedoms and self.indeterminacy):
+            return False
+        try:
+            shaken = _shaken(self.model)
+        except ScenarioError:
+            return False
+        system = shaken.system()
+        perform(system, calls.UPDATE_ALL)
+        return Structure(shaken, system).indeterminacy < self.indeterminacy
+
+    @cached_property
+    def poles(self) -> dict[tuple[str, str], np.ndarray]:
+        """For a planar model with one freedom: x, y, 1; or a direction and 0; NaN for parts that move as one."""
+        scenario, assembly, system = self.model.scenario, self.model.assembly, self.system
+        if system.dimension != 2 or len(scenario.rigid_parts) > MOST_POLE_PARTS or self.freedoms != 1:
+            return {}
+        shifts, turns = (self.mechanisms or [])[0]
+        pieces = {
+            name: (assembly.part_marker[name, point], turns[assembly.body_of[name], 2])
+            for name, point in assembly.part_marker
+        }
+        for name, bar in scenario.bars.items() if len(pieces) + len(scenario.bars) <= MOST_POLE_PARTS else ():
+            a, b = (assembly.point_marker[point] for point in bar.points)
+            chord = system.markers.position[b] - system.markers.position[a]
+            pieces[name] = a, np.cross(chord, shifts[b] - shifts[a])[2] / (chord @ chord)
+        centres = {"ground": np.zeros(3)}  # the pole in homogeneous coordinates is linear in the motion
+        for name, (marker, turn) in pieces.items():
+            (x, y, _), (u, v, _) = system.markers.position[marker], shifts[marker]
+            centres[name] = np.array([turn * x - v, turn * y + u, turn])
+        return {(a, b): self._pole(centres[a] - centres[b]) for a, b in permutations(centres, 2)}
+
+    def _pole(self, homogeneous: np.ndarray) -> np.ndarray:
+        place, turn = homogeneous[:2], homogeneous[2]
+        if abs(turn) * self.system.length > 1e-9:
+            return np.append(place / turn + self.model.assembly.origin[:2], 1.0)
+        if np.linalg.norm(place) < 1e-9:
+            return np.full(3, np.nan)
+        direction = unit(place)
+        return np.append(direction * np.sign(direction[0] if abs(direction[0]) > 1e-9 else direction[1]), 0.0)
+
+
+def _shaken(model: Model) -> Model:
+    """The same model with its points and directions moved a little, and its taut chains slack."""
+    scenario, rng = model.scenario, np.random.default_rng(0)
+
+    def shake(vector: Any, size: float) -> Any:
+        return vector and tuple(np.add(vector, size * rng.uniform(-1, 1, len(vector))).tolist())
+
+    def tilt(direction: Any) -> Any:
+        return direction and tuple(unit(np.array(shake(direction, 0.02))).tolist())
+
+    def shake_joint(joint: Any) -> Any:
+        level = (1.0, 0.0) if scenario.dimension == 2 and joint.type == "roller" and not joint.normal else None
+        direction = tilt(joint.direction or level)
+        return dataclasses.replace(joint, direction=direction, normal=tilt(joint.normal), axis=tilt(joint.axis))
+
+    size = 0.02 * model.system().shortest
+    return Model(
+        dataclasses.replace(
+            scenario,
+            points={name: shake(place, size) for name, place in scenario.points.items()},
+            supports={point: shake_joint(joint) for point, joint in scenario.supports.items()},
+            joints={point: shake_joint(joint) for point, joint in scenario.joints.items()},
+            loads={},
+        ),
+        {name: 1.1 * lengths for name, lengths in model.link_lengths.items()},
+    )

@@ -1,0 +1,111 @@
+"""Loading, running and reading: the package's steps, in order."""
+
+import os
+import warnings
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from .analysis.catalogue import Catalogue
+from .errors import SimdynWarning, SolveError
+from .kernels.jit import on_first_compile
+from .progress import progress_bar, say_compiling
+from .results.live import LiveRun
+from .results.result import Result
+from .results.room import check_room
+from .scenario.reader import read_scenario
+from .scenario.schema import Scenario
+from .scenario.source import Source
+from .solve.start import Start, prepare
+
+Loadable = str | os.PathLike[str] | Mapping[str, Any]
+
+_HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
+
+on_first_compile(say_compiling)
+
+
+class Model:
+    """A validated scenario, ready to run any number of times. Get one from `simdyn.load`."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._scenario = scenario
+        self._draft = prepare(scenario, may_solve=False)
+
+    def __repr__(self) -> str:
+        scenario = self._scenario
+        return f"<Model {scenario.title or scenario.source.name!r}: {scenario.run.type}, {len(scenario.parts)} parts>"
+
+    @cached_property
+    def _start(self) -> Start:
+        return prepare(self._scenario, may_solve=True) if self._draft.is_draft else self._draft
+
+    @cached_property
+    def _catalogue(self) -> Catalogue:
+        return Catalogue(self._start.model)
+
+
+def _scenario_of(source: Loadable, parameters: Mapping[str, Any] | None = None) -> Scenario:
+    if isinstance(source, Result):
+        earlier = source._scenario
+        return read_scenario(earlier.self_contained(), {**earlier.overrides, **(parameters or {})})
+    if isinstance(source, Mapping):
+        return read_scenario(Source.from_dict(source), parameters)
+    if _is_hdf5(Path(source)):
+        with read(source) as result:
+            return _scenario_of(result, parameters)
+    return read_scenario(Source.from_file(Path(source)), parameters)
+
+
+def _is_hdf5(path: Path) -> bool:
+    try:
+        with path.open("rb") if path.is_file() else open(os.devnull, "rb") as file:
+            return file.read(len(_HDF5_SIGNATURE)) == _HDF5_SIGNATURE
+    except (OSError, ValueError):
+        return False
+
+
+def _warn(messages: Iterable[str]) -> None:
+    for message in messages:
+        warnings.warn(message, SimdynWarning, stacklevel=3)
+
+
+def load(source: Loadable, parameters: Mapping[str, Any] | None = None) -> Model:
+    """Read and validate a scenario: a path, a dict of the same shape, or a result, which holds its scenario.
+
+    `parameters` replace those of the same names; each is a number, or an expression such as `"2 m"`.
+    Raises `ScenarioError` for bad input.
+    """
+    scenario = _scenario_of(source, parameters)
+    _warn(scenario.warnings)
+    return Model(scenario)
+
+
+def run(model: Model | Loadable, *, progress: bool = True) -> Result:
+    """Solve a model, or anything that `load` takes. A long run shows a progress bar on a terminal.
+
+    Raises `SolveError` where there is no solution; its `result` holds the samples up to there.
+    A failed audit warns with a `SimdynWarning`, and shows in `result.checks`.
+    """
+    scenario = model._scenario if isinstance(model, Model) else _scenario_of(model)
+    check_room(scenario, None)
+    if not isinstance(model, Model):
+        _warn(scenario.warnings)
+        model = Model(scenario)
+    live = LiveRun(model._start, model._catalogue)
+    try:
+        with progress_bar("solving", progress) as advance:
+            live.solve(advance)
+    except SolveError as error:
+        error.result = Result(live) if live.samples else None
+        raise
+    _warn(model._start.warnings + live.new_warnings)
+    return Result(live)
+
+
+def read(path: str | os.PathLike[str]) -> Result:
+    """Open a saved result. Its arrays are loaded one by one, as they are asked for."""
+    from .results.reader import ResultFile
+
+    return Result(ResultFile(Path(path)))

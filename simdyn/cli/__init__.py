@@ -1,0 +1,55 @@
+"""The `simdyn` command. Each module here adds its subcommands, and imports what they need only when they run."""
+
+import argparse
+import os
+import sys
+
+from .._version import __version__
+from ..errors import ScenarioError, SolveError
+from . import check, run
+from .console import BAD_INPUT, FAILED, INTERRUPTED, complain
+
+_COMMANDS = (run, check)
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="simdyn",
+        description="Dynamics and statics of textbook sketches, from a short TOML file.",
+        epilog="Exit status: 0 done; 1 no solution, or a check or expectation failed; 2 bad input.",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"simdyn {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for module in _COMMANDS:
+        module.add_commands(commands)
+    for command in commands.choices.values():
+        command.allow_abbrev = False  # an abbreviation would break when a later release adds a flag
+    return parser
+
+
+def main(arguments: list[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    options = _parser().parse_args(arguments)
+    try:
+        return int(options.command(options))
+    except ScenarioError as error:
+        complain("error", *error.problems)
+        return BAD_INPUT
+    except SolveError as error:
+        complain("error", str(error))
+        return FAILED
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return FAILED
+    except OSError as error:
+        complain("error", f"{error.filename or 'cannot write'}: {os.strerror(error.errno) if error.errno else error}.")
+        return BAD_INPUT
+    except MemoryError:
+        complain("error", "there is not enough memory. Ask for fewer samples or links.")
+        return FAILED
+    except KeyboardInterrupt:
+        complain("error", "interrupted.")
+        return INTERRUPTED

@@ -1,0 +1,66 @@
+"""Compares a result with the answers that its scenario expects."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..analysis.forces import SECTION_FORCES
+from ..scenario.schema import Expectation
+from ..scenario.text import Invalid
+from .result import Result
+from .store import is_timeless
+
+
+class Verdict(NamedTuple):
+    label: str
+    expected: Any
+    computed: Any  # None where it could not be looked up
+    unit: str
+    passed: bool
+    problem: str = ""
+
+
+def verdicts(result: Result) -> list[Verdict]:
+    return [_verdict(result, expectation) for expectation in result._scenario.expect]
+
+
+def _verdict(result: Result, expectation: Expectation) -> Verdict:
+    details = {"t =": expectation.time, "s =": expectation.s, "index": expectation.index}
+    words = [f"{name} {value:g}" for name, value in details.items() if value is not None]
+    words += [word for word in (expectation.take, expectation.side) if word and word != "after"]
+    label = expectation.result + (f" ({', '.join(words)})" if words else "")
+    try:
+        expected, computed = np.array(expectation.value, float), np.asarray(_look_up(result, expectation), float)
+    except (KeyError, ValueError, Invalid) as error:
+        return Verdict(label, expectation.value, None, "", False, str(error.args[0]))
+    unit = result.unit(expectation.result)
+    if computed.shape != expected.shape:
+        problem = (
+            f"the result has the shape {computed.shape}, but the value {expected.shape}. Pick an entry with s or index."
+        )
+        return Verdict(label, expected, None, unit, False, problem)
+    allowed = expectation.tolerance * (abs(np.nan_to_num(expected)).max(initial=0) or 1.0)
+    return Verdict(
+        label, expected, computed, unit, np.allclose(computed, expected, rtol=0, atol=allowed, equal_nan=True)
+    )
+
+
+def _look_up(result: Result, expectation: Expectation) -> Any:
+    path, take = expectation.result, expectation.take
+    result.unit(path)
+    sample = -1 if expectation.time is None else int(abs(result["time"] - expectation.time).argmin())
+    if expectation.s is None:
+        value = result._take(path, take) if take else result._sample(path, sample)
+    else:
+        table, *rest = path.split("/")
+        if table != "beams" or is_timeless(path) or rest[1] not in SECTION_FORCES[result._scenario.dimension]:
+            raise Invalid("s goes only with a beam's section forces.")
+        values = result.section_forces(rest[0], expectation.s, expectation.side)[rest[1]]  # type: ignore[arg-type]
+        value = {"max": values.max(), "min": values.min(), "absmax": abs(values).max(), None: values[sample]}[take]
+    if expectation.index is None:
+        return value
+    if not np.ndim(value) or not -len(value) <= expectation.index < len(value):
+        raise Invalid(
+            f"there is no entry {expectation.index}: the result has {len(value) if np.ndim(value) else 'none'}."
+        )
+    return value[expectation.index]

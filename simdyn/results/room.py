@@ -1,0 +1,48 @@
+"""Refuses a run whose result would not fit, before any work is done."""
+
+import os
+import shutil
+from pathlib import Path
+
+from ..scenario.schema import Scenario, points_of
+
+
+def _numbers_per_sample(scenario: Scenario) -> tuple[int, int]:
+    """Roughly how many are saved, and how many are kept in memory."""
+    dimension, links = scenario.dimension, sum(chain.links for chain in scenario.chains.values())
+    ends = sum(len(points_of(part)) for part in scenario.parts.values())
+    sections = sum(22 * len(beam.points) - 18 for beam in scenario.beams.values()) * (3 * dimension - 3)
+    shared = 12 + sections + 6 * len(scenario.loads)
+    saved = (
+        shared
+        + 16 * len(scenario.points)
+        + 4 * dimension * len(scenario.rigid_parts)
+        + 3 * ends
+        + (dimension + 1) * links
+    )
+    return saved, shared + 40 + 40 * len(scenario.rigid_parts) + 25 * ends + 35 * links
+
+
+def check_room(scenario: Scenario, output: Path | None) -> None:
+    """For a run into a file, or else into memory."""
+    saved, kept = _numbers_per_sample(scenario)
+    samples = scenario.run.sample_count
+    if not scenario.run.is_timed and not scenario.chains:
+        samples = min(samples, 2) if scenario.run.samples is None else samples  # it may well have just one
+    needs = {"memory": (8 * kept * (min(samples, 128) if output else samples), _memory())}
+    if output:
+        folder = next(parent for parent in output.absolute().parents if parent.exists())
+        needs["free disk space"] = 8 * saved * samples, shutil.disk_usage(folder).free
+    for what, (needed, limit) in needs.items():
+        if needed > limit:
+            cause = (
+                f"{samples:,} samples need {needed / 1e9:.3g} GB, beyond the limit of {limit / 1e9:.3g} GB of {what}."
+            )
+            raise scenario.source.error(("run", "samples"), f"{cause} Ask for fewer samples or links.")
+
+
+def _memory() -> float:
+    try:
+        return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+    except (AttributeError, ValueError, OSError):
+        return float("inf")

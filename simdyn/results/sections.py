@@ -1,0 +1,98 @@
+"""Section forces at any arc length: those of the station before it, carried on over what acts in between."""
+
+import numpy as np
+from scipy.integrate import quad_vec
+
+from ..analysis.forces import SECTION_FORCES
+from ..kernels.sections import SAME_PLACE
+from ..model.geometry import padded
+from ..model.joints import free_directions, guide_at
+from ..scenario.formula import evaluate
+from .loading import intensity, load_times, route_starts, time_factor, vector_at
+from .placement import BeamPlacement, spatial
+from .store import Store, in_pieces
+
+
+def section_forces(store: Store, beam: str, s: float, side: str) -> dict[str, np.ndarray]:
+    stations, names = store.read(f"beams/{beam}/s"), SECTION_FORCES[store.scenario.dimension]
+    blur = SAME_PLACE * stations[-1]
+    if side not in ("after", "before"):
+        raise ValueError(f'side must be "after" or "before", not {side!r}')
+    if not -blur <= s <= stations[-1] + blur:
+        raise ValueError(f"s = {s:g} m lies off {beam}, which is {stations[-1]:g} m long")
+    limit = s + blur if side == "after" else s - blur
+    station = int(np.clip(np.searchsorted(stations, limit) - 1, 0, len(stations) - 1))
+    known = {
+        name: np.concatenate([piece[:, station] for piece in in_pieces(store, f"beams/{beam}/{name}")])
+        for name in names
+    }
+    if s - stations[station] <= blur:
+        return known
+    force, moment = _Piece(store, beam, stations[station], s).actions(stations[station] + blur, limit)
+    width = s - stations[station]
+    N, Qy, Qz, Mx, My, Mz = ("N", "", "Q", "", "M", "") if len(names) == 3 else names
+    change = {N: -force[:, 0], Qy: -force[:, 1], Qz: -force[:, 2], Mx: -moment[:, 0]}
+    change |= {My: width * known[Qz] - moment[:, 1], Mz: width * known.get(Qy, 0.0) + moment[:, 2]}
+    return {name: known[name] + change[name] for name in names}
+
+
+class _Piece:
+    """A straight piece of a beam between a station and the cut."""
+
+    def __init__(self, store: Store, beam: str, start: float, cut: float) -> None:
+        self.store, self.beam, self.start, self.cut = store, beam, start, cut
+        self.placement, self.times = BeamPlacement(store, beam), load_times(store)
+        self.stretch = int(self.placement.stretch_at((start + cut) / 2))
+        self.axes = self.placement.turned(self.placement.drawn_axes[self.stretch])
+        self.loads = [(load, route_starts(store, load)) for load in store.scenario.loads.values() if beam in load.on]
+
+    def actions(self, low: float, high: float) -> tuple[np.ndarray, np.ndarray]:
+        """The force on the piece and its moment about the cut, in local axes. Point actions count between two s."""
+        inertia = spatial(self.store.read(f"beams/{self.beam}/inertia_load")[:, self.stretch : self.stretch + 2])
+        total = quad_vec(
+            lambda s: self._wrench(s, self._distributed(s, inertia), 0.0), self.start, self.cut, epsrel=1e-11, limit=300
+        )[0]
+        for s, force, moment in self._concentrated():
+            total += np.where(((s >= low) & (s < high))[:, None], self._wrench(s, force, moment), 0.0)
+        force, moment = np.einsum("tij,ktj->kti", self.axes, total)
+        return force, moment
+
+    def _wrench(self, s: np.ndarray | float, force: np.ndarray, moment: np.ndarray | float) -> np.ndarray:
+        return np.array([force, moment + np.cross(np.reshape(s - self.cut, (-1, 1)) * self.axes[:, 0], force)])
+
+    def _distributed(self, s: float, inertia: np.ndarray) -> np.ndarray:
+        corners = self.placement.corner_s
+        share = (s - corners[self.stretch]) / (corners[self.stretch + 1] - corners[self.stretch])
+        weight = self.store.read(f"beams/{self.beam}/mass") / corners[-1] * padded(self.store.scenario.gravity_vector)
+        total = weight + (1 - share) * inertia[:, 0] + share * inertia[:, 1]
+        for load, starts in self.loads:
+            if load.is_distributed:
+                place = self.placement.at(np.array([s]))[:, 0]
+                total += intensity(
+                    self.store, load, self.times, starts[self.beam] + s, starts[""], place, self.axes[:, 0]
+                )
+        return total
+
+    def _concentrated(self) -> list[tuple[np.ndarray, np.ndarray, np.ndarray]]:
+        """Travelling loads and sliding followers, each with its s at every sample. The fixed ones are at stations."""
+        store, scenario, actions = self.store, self.store.scenario, []
+        for load, starts in self.loads:
+            if load.s is not None:
+                factor = time_factor(load, self.times)[:, None]
+                s = evaluate(load.s, self.times) - starts[self.beam]
+                actions.append(
+                    (s, factor * vector_at(load.force, self.times), factor * vector_at(load.moment, self.times))
+                )
+        origin, along = self.placement.at(np.array([self.start]))[:, 0], self.placement.drawn_axes[self.stretch, 0]
+        for point in scenario.beams[self.beam].points:
+            if guide_at(scenario, point) != self.beam:
+                continue
+            if any(
+                abs(free @ along) > 1 - 1e-9 for free in free_directions(scenario.joints[point], scenario.dimension)
+            ):
+                offset = spatial(store.read(f"points/{point}/position")) - origin
+                moment = store.read(f"joints/{point}/{self.beam}/moment")
+                moment = moment if moment.ndim == 2 else np.outer(moment, (0, 0, 1))
+                force = spatial(store.read(f"joints/{point}/{self.beam}/force"))
+                actions.append((self.start + np.sum(offset * self.axes[:, 0], axis=1), force, moment))
+        return actions

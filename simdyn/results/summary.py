@@ -1,0 +1,172 @@
+"""A result in a screenful of text."""
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..analysis.forces import SECTION_FORCES
+from ..model.model import listed
+from .curves import matching_curve
+from .expectations import verdicts
+from .result import Result
+
+_MOST_LINES = 12  # of one kind of part
+
+
+class Governing(NamedTuple):
+    """A section force of the largest magnitude, with where and when; NaN where it is undetermined."""
+
+    value: float
+    s: float
+    time: float
+
+
+def number(value: Any, digits: int = 6, scale: float = 0.0) -> str:
+    """A number or a list of them. What is below rounding against the largest, or against `scale`, shows as 0."""
+    values = np.asarray(value, float)
+    scale = max(scale, abs(np.nan_to_num(values, posinf=0, neginf=0)).max(initial=0))
+    if values.ndim:
+        return (
+            "[" + ", ".join(number(entry, digits, scale) for entry in values[:12]) + ", ...]"[5 * (len(values) <= 12) :]
+        )
+    if 10**digits <= abs(values) < 1e10:
+        return f"{float(values):.0f}"
+    return "0" if abs(values) <= 1e-11 * scale else f"{float(values):.{digits}g}"
+
+
+def governing(result: Result, beam: str, force: str) -> Governing:
+    """Over the whole run; of a static run, at its rest."""
+    path, first = f"beams/{beam}/{force}", 0 if result._scenario.run.is_timed else result._store.samples - 1
+    best = Governing(0.0, 0.0, 0.0)
+    for side in ("max", "min"):
+        values = result._store.read(f"{path}_{side}", slice(first, None))
+        if np.isnan(values).any():
+            return Governing(np.nan, np.nan, np.nan)
+        sample = int((abs(values) >= (1 - 1e-9) * abs(values).max()).argmax())
+        if side == "max" or abs(values[sample]) > abs(best.value) * (1 + 1e-9):
+            where, when = (float(result._sample(other, first + sample)) for other in (f"{path}_{side}_at", "time"))
+            best = Governing(float(values[sample]), where, when)
+    return best
+
+
+def structure_lines(
+    freedoms: int, degree: int, moving: list[str], redundant: list[str], is_exceptional: bool
+) -> list[str]:
+    lines = [f"degrees of freedom: {freedoms}" + (f" ({listed(moving)} can move)" if moving else "")]
+    lines.append(f"indeterminacy: {degree}" + (f" (redundant: {listed(redundant)})" if redundant else ""))
+    if is_exceptional:
+        lines.append("exceptional: it can move only because of its special geometry, which counting does not see")
+    return lines
+
+
+def summary(result: Result) -> str:
+    run, samples = result._scenario.run, result._store.samples
+    span = f" over {number(result._sample('time', -1))} s" if run.is_timed else ""
+    state = "" if result.status == "complete" else ", INCOMPLETE"
+    facts = [result[f"structure/{name}"] for name in ("degrees_of_freedom", "indeterminacy")]
+    parts = [list(result[f"structure/{name}_parts"]) for name in ("moving", "redundant")]
+    lines = [result.title, f"  {run.type}: {samples} sample{'s' * (samples != 1)}{span}{state}"]
+    lines += [
+        f"  {line}" for line in structure_lines(facts[0], facts[1], parts[0], parts[1], result["structure/exceptional"])
+    ]
+    if len(kinds := result["events/kind"]):
+        lines.append("  events: " + ", ".join(f"{count} {kind}" for kind, count in Counter(kinds).items()))
+    over_time = ", largest over time" if run.is_timed else ""
+    sections = {
+        f"Reactions{over_time}": _reactions(result),
+        f"Bars, springs and ropes{over_time}": _members(result),
+        "Governing section forces": _beams(result),
+        f"Chains{', at the end' if run.is_timed else ''}": _chains(result),
+        "Natural frequencies": _modes(result),
+        "Checks": _checks(result),
+        "Expected answers": _expected(result) if result.status == "complete" else iter(()),
+    }
+    for heading, entries in sections.items():
+        if body := [f"  {entry}" for entry in entries]:
+            lines += [heading, *body]
+    return "\n".join("".join(letter if letter.isprintable() else " " for letter in line) for line in lines)
+
+
+def _some(names: list[str]) -> Iterator[str]:
+    return iter(names[:_MOST_LINES])
+
+
+def _rest(names: list[str]) -> Iterator[str]:
+    if len(names) > _MOST_LINES:
+        yield f"and {len(names) - _MOST_LINES} more in the result"
+
+
+def _largest(result: Result, path: str) -> Any:
+    """Each component's value of the largest magnitude; of a static run, at its rest."""
+    if not result._scenario.run.is_timed:
+        return result._sample(path, -1)
+    highest, lowest = result._take(path, "max"), result._take(path, "min")
+    return np.where(highest >= -lowest * (1 - 1e-9), highest, lowest)
+
+
+def _reactions(result: Result) -> Iterator[str]:
+    supports = result._scenario.supports
+    forces = {point: _largest(result, f"supports/{point}/force") for point in _some(list(supports))}
+    scale = float(abs(np.nan_to_num(list(forces.values()))).max(initial=0))
+    for point, force in forces.items():
+        moment = f", moment {number(_largest(result, f'supports/{point}/moment'), 6, scale)} N*m"
+        yield f"{point}: force {number(force, 6, scale)} N{moment if supports[point].acts_on_turning else ''}"
+    yield from _rest(list(supports))
+
+
+def _members(result: Result) -> Iterator[str]:
+    scenario = result._scenario
+    names = [*scenario.bars, *scenario.springs, *scenario.ropes]
+    forces = {name: _largest(result, f"{scenario.table_of[name]}/{name}/N") for name in names[: 2 * _MOST_LINES]}
+    scale = float(abs(np.nan_to_num(list(forces.values()))).max(initial=0))
+    for name, force in forces.items():
+        yield f"{name}: N = {number(force, 6, scale)} N"
+    yield from _rest(names[_MOST_LINES:])
+
+
+def _beams(result: Result) -> Iterator[str]:
+    scenario = result._scenario
+    for beam in list(scenario.beams)[: 5 * _MOST_LINES]:
+        found = {force: governing(result, beam, force) for force in SECTION_FORCES[scenario.dimension]}
+        scale = float(abs(np.nan_to_num([entry.value for entry in found.values()])).max())
+        for force, (value, s, time) in found.items():
+            text = f"{number(value, 6, scale)} {result.unit(f'beams/{beam}/{force}')}"
+            if not text.startswith("0 "):
+                text += f" at s = {number(s)} m" + (f", t = {number(time)} s" if scenario.run.is_timed else "")
+            yield f"{beam}: {force} " + ("is undetermined" if np.isnan(value) else f"= {text}")
+    yield from _rest(list(scenario.beams)[4 * _MOST_LINES :])
+
+
+def _chains(result: Result) -> Iterator[str]:
+    scenario = result._scenario
+    for name in _some(list(scenario.chains)):
+        length, sag, lowest, pull, most = (
+            number(result._sample(f"chains/{name}/{figure}", -1))
+            for figure in ("length", "sag", "lowest", "horizontal_force", "N_max")
+        )
+        yield f"{name}: length {length} m, {'' if sag == 'nan' else f'sag {sag} m, '}lowest point {lowest} m"
+        yield f"{name}: horizontal force {pull} N, largest force {most} N"
+        if not scenario.run.is_timed and (curve := matching_curve(result, name)):
+            yield f"{name}: lies within {curve.distance:.2g} m of the {curve.name}"
+    yield from _rest(list(scenario.chains))
+
+
+def _modes(result: Result) -> Iterator[str]:
+    if "modes/frequency" in result and len(frequencies := result["modes/frequency"]):
+        more = f", and {len(frequencies) - 8} more" if len(frequencies) > 8 else ""
+        yield ", ".join("unstable" if np.isnan(value) else f"{value:.6g} Hz" for value in frequencies[:8]) + more
+
+
+def _checks(result: Result) -> Iterator[str]:
+    for name, check in result.checks.items():
+        mark = "ok  " if check.passed else "FAIL"
+        yield f"{mark} {name.replace('_', ' ')}: {check.value:.1e} (limit {check.limit:.0e})"
+
+
+def _expected(result: Result) -> Iterator[str]:
+    for verdict in verdicts(result):
+        unit = "" if verdict.unit in ("", "1") else f" {verdict.unit}"
+        outcome = verdict.problem or f"{number(verdict.computed, 9)}{unit}, expected {number(verdict.expected, 9)}"
+        yield f"{'ok  ' if verdict.passed else 'FAIL'} {verdict.label}: {outcome}"

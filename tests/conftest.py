@@ -1,0 +1,43 @@
+import contextlib
+import io
+from typing import NamedTuple
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+import simdyn
+from simdyn.cli import main
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, max_examples=25, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+def pytest_sessionstart(session):
+    """Compile once, before any worker starts."""
+    if not hasattr(session.config, "workerinput"):
+        simdyn.run({"points": {"A": [0, 0]}, "masses": {"m": {"at": "A", "mass": 1}}, "run": {"duration": 1}})
+
+
+class Finished(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+
+@pytest.fixture
+def command(tmp_path, monkeypatch):
+    """Runs the simdyn command in this process, in an empty folder."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments):
+        out, err = io.StringIO(), io.StringIO()
+        with contextlib.redirect_stdout(out), contextlib.redirect_stderr(err):
+            try:
+                status = main([str(argument) for argument in arguments])
+            except SystemExit as stop:
+                status = stop.code
+        return Finished(status, out.getvalue(), err.getvalue())
+
+    return run

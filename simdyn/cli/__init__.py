@@ -6,10 +6,10 @@ import sys
 
 from .._version import __version__
 from ..errors import ScenarioError, SolveError
-from . import check, run
+from . import check, examples, run
 from .console import BAD_INPUT, FAILED, INTERRUPTED, complain
 
-_COMMANDS = (run, check)
+_COMMANDS = (run, check, examples)
 
 
 def _parser() -> argparse.ArgumentParser:

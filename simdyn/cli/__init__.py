@@ -6,10 +6,10 @@ import sys
 
 from .._version import __version__
 from ..errors import ScenarioError, SolveError
-from . import check, examples, run
+from . import check, examples, export, run
 from .console import BAD_INPUT, FAILED, INTERRUPTED, complain
 
-_COMMANDS = (run, check, examples)
+_COMMANDS = (run, check, export, examples)
 
 
 def _parser() -> argparse.ArgumentParser:

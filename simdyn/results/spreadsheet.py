@@ -1,0 +1,67 @@
+"""CSV files: how an array's entries are named as columns, and how cells are written."""
+
+import itertools
+import re
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from .replacing import replacing
+
+_NAMED_ENTRIES = {
+    "polar": ("r", "phi", "v_r", "v_phi", "a_r", "a_phi"),
+    "rotation": ("x", "y", "z", "w"),
+}
+_LISTS = re.compile(r"(beams|chains)/[^/]+/(N|Q[yz]?|M[xyz]?|s)|.*/principal_inertia|modes/frequency|events/\w+")
+_STARTS_A_FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r]")
+_NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')
+
+
+class Column(NamedTuple):
+    name: str
+    unit: str = ""
+
+    @property
+    def heading(self) -> str:
+        return f"{self.name} [{self.unit}]" if self.unit else self.name
+
+
+def entry_columns(path: str, unit: str, shape: Sequence[int]) -> list[Column]:
+    """For the flattened entries of one sample of a path; each name is a suffix such as `.x`, `.3` or `.3.x`."""
+    axes: list[Sequence[object]] = [range(size) for size in shape]
+    if shape and (names := _last_axis(path)) and shape[-1] <= len(names):
+        axes[-1] = names[: shape[-1]]
+    units = itertools.cycle(unit.split(", "))  # several where the last axis mixes quantities
+    return [Column("".join(f".{part}" for part in entry), next(units)) for entry in itertools.product(*axes)]
+
+
+def _last_axis(path: str) -> Sequence[str]:
+    """The names along it; none where it only counts stations, links or modes."""
+    if path.startswith("checks/"):
+        return "value", "limit"
+    if path.startswith("structure/poles/"):
+        return "xyw"
+    if path.startswith(("modes/points/", "modes/chains/", "structure/mechanisms/")):  # these end in the user's names
+        return "xyz"
+    return "" if _LISTS.fullmatch(path) else _NAMED_ENTRIES.get(path.rpartition("/")[2], "xyz")
+
+
+def _cell(value: object) -> str:
+    if not isinstance(value, str):
+        return "" if value is None else repr(value)
+    text = "'" + value if _STARTS_A_FORMULA.match(value) else value
+    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
+
+
+def write_csv(path: Path, columns: Sequence[Column], rows: Iterable[Iterable[object]], texts: Iterable[str]) -> int:
+    """Cells are Python's numbers, strings or None, and `texts` are the strings among them. Returns the rows written."""
+    headings = [column.heading for column in columns]
+    # Spreadsheets need the byte-order mark to read UTF-8, and simple scripts trip over it: so only where it matters.
+    encoding = "utf-8" if all(map(str.isascii, itertools.chain(headings, texts))) else "utf-8-sig"
+    count = 0
+    with replacing(path) as temporary, temporary.open("w", encoding=encoding, errors="replace", newline="") as file:
+        file.write(",".join(map(_cell, headings)) + "\n")
+        for row in rows:
+            file.write(",".join(map(_cell, row)) + "\n")
+            count += 1
+    return count

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from . import theory
     from .api import Model, load, read, run
     from .results.result import Result
+    from .views.api import animate, plot, report
 
 __all__ = [
     "Model",
@@ -21,14 +22,18 @@ __all__ = [
     "SimdynWarning",
     "SolveError",
     "__version__",
+    "animate",
     "load",
+    "plot",
     "read",
+    "report",
     "run",
     "theory",
 ]
 
 # Imported when first used, so that `simdyn --help` does not wait for NumPy, SciPy and Numba.
 _HOMES = {"Model": ".api", "load": ".api", "read": ".api", "run": ".api", "Result": ".results.result"}
+_HOMES |= dict.fromkeys(("animate", "plot", "report"), ".views.api")
 
 
 def __getattr__(name: str) -> Any:

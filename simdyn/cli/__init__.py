@@ -6,10 +6,10 @@ import sys
 
 from .._version import __version__
 from ..errors import ScenarioError, SolveError
-from . import check, examples, export, run
+from . import check, examples, export, pictures, run
 from .console import BAD_INPUT, FAILED, INTERRUPTED, complain
 
-_COMMANDS = (run, check, export, examples)
+_COMMANDS = (run, check, pictures, export, examples)
 
 
 def _parser() -> argparse.ArgumentParser:

@@ -6,12 +6,14 @@ from typing import Any
 
 from ..errors import ScenarioError
 from .console import DONE, FAILED, INTERRUPTED, add_scenario_arguments, complain
+from .pictures import report_beside
 
 
 def add_commands(commands: Any) -> None:
     parser = commands.add_parser("run", help="solve a scenario, save the result and print a summary")
     add_scenario_arguments(parser)
     parser.add_argument("-o", "--output", type=Path, metavar="OUT.h5", help="instead of outputs/STEM.h5")
+    parser.add_argument("--report", action="store_true", help="also write the HTML report beside the result")
     parser.set_defaults(command=_run)
 
 
@@ -38,6 +40,8 @@ def _run(options: argparse.Namespace) -> int:
     with api.read(output) as result:
         print(result.summary())
         print(f"Saved {output}")
+        if options.report:
+            print(f"Saved {report_beside(result, output)}")
         missed = [(number, verdict) for number, verdict in enumerate(verdicts(result)) if not verdict.passed]
     for number, verdict in missed:
         cause = verdict.problem or f"{verdict.label} is not as expected."

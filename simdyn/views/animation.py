@@ -1,0 +1,114 @@
+"""Films a result: GIF through Pillow, which Matplotlib brings, or MP4 through FFmpeg."""
+
+import contextlib
+import itertools
+import math
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+
+import numpy as np
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from PIL import Image
+
+from ..errors import ScenarioError
+from ..progress import progress_bar
+from ..results.replacing import replacing
+from ..results.result import Result
+from . import scenes
+from .files import check_suffix
+from .painter import ScenePainter
+from .panels import mode_count, mode_number, one_of
+from .scenes import Scene
+from .sheet import lay_out
+from .study import Study
+from .style import GREY
+
+_MOST_FRAMES = 3000
+
+
+def animate(
+    result: Result,
+    path: Path,
+    what: str | None,
+    seconds: float | None,
+    fps: float,
+    during: Sequence[float] | None,
+    view: Sequence[float] | None,
+    progress: bool,
+) -> None:
+    study, is_video = Study(result, view), check_suffix(path, ".gif", ".mp4") == ".mp4"
+    if not 1 <= fps <= (120 if is_video else 50):
+        raise study.refusal(f"{fps:g} frames a second are out of range: 1 to 50 for GIF, to 120 for MP4.")
+    if seconds is not None and not 0 < seconds * fps <= _MOST_FRAMES:
+        raise study.refusal(f"a film must last more than 0 s and have at most {_MOST_FRAMES} frames.")
+    write = _video_writer() if is_video else _write_gif
+    scene, captions = _film(study, what, seconds, fps, during)
+    with replacing(path) as temporary, progress_bar("drawing", progress) as advance:
+        write(temporary, _images(study, scene, captions, 150 if is_video else 90, advance), fps)
+
+
+def _film(
+    study: Study, what: str | None, seconds: float | None, fps: float, during: Sequence[float] | None
+) -> tuple[Scene, list[str]]:
+    what = what or ("modes" if mode_count(study) else "system")
+    figure, _, subject = what.partition(":")
+    if figure == "modes":
+        count = max(round((seconds or 2.0) * fps), 1)
+        phases = np.sin(2 * np.pi * np.arange(count) / count)
+        return scenes.mode(study, mode_number(study, subject or "1"), phases), [""] * count
+    one_of(study, what, ["system", *study.forces, "reactions", "inertia", "modes"], "animation")
+    if during is not None and not (len(during) == 2 and during[0] < during[1]):
+        raise study.refusal("during must be two times, the earlier one first.")
+    first, last = map(study.sample_at, during) if during is not None else (0, study.samples - 1)
+    if seconds is None:  # true to time where that makes a film of a watchable length
+        seconds = float(np.clip(study.times[last] - study.times[first], 3, 10)) if study.is_timed else 4.0
+    count = max(math.ceil(seconds * fps), 1) if last > first else 1
+    picks = np.linspace(last, first, count)[::-1].round().astype(int)
+    pose = study.pose(picks)
+    sketch = scenes.structure(study.sketch(pose), pose, study, supports=what != "reactions")
+    title = scenes.overlay(sketch, pose, study, what)
+    if what != "system":
+        scenes.overlay(sketch, pose, study, "system")
+    digits = max(0, 1 - math.floor(math.log10((study.times[last] - study.times[first]) / count or 1)))
+    captions = [f"t = {study.times[pick]:.{digits}f} s" if study.is_timed else study.when(pick) for pick in picks]
+    return Scene("" if what == "system" else title, scenes.with_depth(sketch, pose)), captions
+
+
+def _images(
+    study: Study, scene: Scene, captions: list[str], dpi: int, advance: Callable[[float], None]
+) -> Iterator[Image.Image]:
+    figure, (ax,) = lay_out(study, [scene])
+    figure.set_dpi(dpi)
+    canvas, painter = FigureCanvasAgg(figure), ScenePainter(ax, scene, study.onto, slots=1)
+    clock = figure.text(0.98, 0.08 / figure.get_figheight(), "", ha="right", size=9, color=GREY, family="monospace")
+    for frame, caption in enumerate(captions):
+        painter.show([frame])
+        clock.set_text(caption)
+        canvas.draw()
+        yield Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+        advance((frame + 1) / len(captions))
+
+
+def _write_gif(path: Path, images: Iterator[Image.Image], fps: float) -> None:
+    frames = (image.quantize(128, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE) for image in images)
+    next(frames).save(path, "GIF", save_all=True, append_images=frames, duration=10 * round(100 / fps), loop=0)
+
+
+def _video_writer() -> Callable[[Path, Iterator[Image.Image], float], None]:
+    try:
+        import imageio_ffmpeg
+    except ImportError:
+        raise ScenarioError(
+            'MP4 needs the "video" extra: run pip install ".[video]" in simdyn\'s folder, or write a .gif.'
+        ) from None
+
+    def write(path: Path, images: Iterator[Image.Image], fps: float) -> None:
+        first = next(images)
+        size = first.width // 2 * 2, first.height // 2 * 2  # H.264 takes even sizes only
+        options = {"fps": fps, "macro_block_size": 2, "quality": 7, "output_params": ["-f", "mp4"]}
+        with contextlib.closing(imageio_ffmpeg.write_frames(str(path.absolute()), size, **options)) as writer:
+            writer.send(None)
+            for image in itertools.chain([first], images):
+                writer.send(image.crop((0, 0, *size)).tobytes())
+
+    return write

@@ -1,0 +1,135 @@
+"""Paints a chart on Matplotlib axes, and gives all axes their common look."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from .charts import Chart, Series
+from .style import GREY, INK, PALE, SERIES
+from .wording import amount, figures, one_line
+
+PLAIN_TEXT: dict[str, Any] = {"parse_math": False, "usetex": False}
+"""Users' names and titles are never formulas."""
+
+LEGEND_ROW = 0.19  # inches
+_DASHES = ("solid", "solid", (0, (5, 1.5)), (0, (5, 1.5)), (0, (1.5, 1.2)), (0, (1.5, 1.2)))
+
+
+def dress(ax: Axes, x_heading: str, y_heading: str, grid: bool = True) -> None:
+    ax.set_xlabel(x_heading, size=9, color=INK, labelpad=2, **PLAIN_TEXT)
+    ax.set_ylabel(y_heading, size=9, color=INK, labelpad=3, **PLAIN_TEXT)
+    ax.tick_params(labelsize=8, color=PALE, labelcolor=GREY, length=3)
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.spines[["left", "bottom"]].set_color(PALE)
+    for axis in (ax.xaxis, ax.yaxis):
+        axis.get_offset_text().set(size=8, color=GREY)
+    if grid:
+        ax.grid(color="#eceef1", linewidth=0.6)
+        ax.set_axisbelow(True)
+
+
+def legend_shape(texts: Sequence[str], inches: float) -> tuple[int, int]:
+    """The rows and columns of a legend that fits a width."""
+    for columns in range(len(texts), 0, -1):
+        rows = -(-len(texts) // columns)
+        widths = [max(map(len, column)) for column in np.array_split(np.array(texts, object), columns)]
+        if sum(0.42 + 0.066 * width for width in widths) <= inches or columns == 1:
+            return rows, columns
+    return 0, 0
+
+
+def head(ax: Axes, title: str, handles: Sequence[Any], texts: Sequence[str]) -> None:
+    """The title, and under it the legend: above the axes it can cover nothing."""
+    inches = ax.get_position(original=True).width * ax.figure.bbox.width / ax.figure.dpi
+    rows, columns = legend_shape(texts, inches)
+    size = float(np.clip(inches * 72 / (0.56 * len(title) + 1), 7, 10))
+    pad = 5 + 72 * LEGEND_ROW * rows
+    ax.set_title(one_line(title), loc="left", size=size, color=INK, y=1.0, pad=pad, **PLAIN_TEXT)
+    if rows:
+        legend = ax.legend(
+            handles,
+            ["-"] * len(texts),  # Matplotlib would drop a name that starts with an underscore
+            loc="lower left",
+            bbox_to_anchor=(0, 1),
+            ncols=columns,
+            frameon=False,
+            fontsize=8,
+            borderaxespad=0.15,
+            borderpad=0.1,
+            columnspacing=1.2,
+            handletextpad=0.5,
+        )
+        for entry, text in zip(legend.get_texts(), texts, strict=True):
+            entry.set(text=one_line(text, 60), color=INK, **PLAIN_TEXT)
+
+
+def legend_texts(chart: Chart) -> list[str]:
+    return [one_line(series.label, 32) for series in chart.series if series.label and chart.kind != "bars"]
+
+
+def paint_chart(ax: Axes, chart: Chart) -> None:
+    (across, up), all_series, handles = chart.units(), chart.thinned(5000, 100_000), []
+    dress(ax, across.heading(one_line(chart.x.quantity, 40)), up.heading(chart.y.quantity))
+    for number, series in enumerate(all_series):
+        color = SERIES[number % len(SERIES)]
+        if chart.kind == "bars":
+            ax.bar_label(ax.bar(series.x, series.y, 0.6, color=SERIES[0]), [figures(series.y[0], 6)], size=8)
+            continue
+        is_dense = np.count_nonzero(np.diff(np.diff(series.y) > 0)) > 60
+        (line,) = ax.plot(
+            series.x,
+            series.y,
+            color=color,
+            linewidth=0.8 if is_dense else 1.4,
+            linestyle="solid" if is_dense or chart.kind == "loop" else _DASHES[number % len(_DASHES)],
+            marker="o" if len(series.x) == 1 or chart.kind == "loop" else "",
+            markevery=[0] if len(series.x) else None,
+            markersize=4,
+        )
+        handles += [line] * bool(series.label)
+        if chart.kind in ("influence", "curve") and len(all_series) == 1:
+            ax.fill_between(series.x, series.y, color=color, alpha=0.13, linewidth=0)
+    if chart.kind == "bars":
+        ax.set_xticks(range(len(all_series)), [series.label for series in all_series], **PLAIN_TEXT)
+        ax.xaxis.grid(False)
+    ax.margins(x=0.05 if chart.kind in ("loop", "bars") else 0.0, y=0.06 if chart.kind in ("history", "loop") else 0.14)
+    if not any(np.isfinite(series.y).any() for series in all_series):
+        ax.text(0.5, 0.5, "undetermined", transform=ax.transAxes, ha="center", color=GREY, style="italic")
+    elif chart.kind == "spectrum":
+        _name_peak(ax, all_series[0], across.size)
+    elif chart.kind == "influence":
+        _name_extremes(ax, all_series)
+    _calm(ax, all_series)
+    head(ax, chart.title, handles, legend_texts(chart))
+
+
+def _calm(ax: Axes, all_series: list[Series]) -> None:
+    """A constant is drawn as one, not as its magnified rounding errors."""
+    values = np.concatenate([series.y[np.isfinite(series.y)] for series in all_series] or [np.zeros(0)])
+    if len(values) > 1 and values[0] and np.ptp(values) < 1e-6 * abs(values[0]):
+        ax.set_ylim(*sorted((0.0, 1.25 * values[0])))
+
+
+def _note(ax: Axes, text: str, x: float, y: float, color: str) -> None:
+    low, high = ax.dataLim.intervalx
+    side = "left" if x < low + 0.1 * (high - low) else "right" if x > high - 0.1 * (high - low) else "center"
+    offset, level = ((0, 3), "bottom") if y > 0 else ((0, -3), "top")
+    ax.annotate(text, (x, y), offset, textcoords="offset points", ha=side, va=level, size=8, color=color)
+
+
+def _name_peak(ax: Axes, series: Series, hertz: float) -> None:
+    peak = series.y.argmax()
+    _note(ax, amount(series.x[peak] * hertz, "Hz", 3), series.x[peak], series.y[peak], SERIES[0])
+    ax.set_ylim(bottom=0)
+
+
+def _name_extremes(ax: Axes, all_series: list[Series]) -> None:
+    ax.axhline(0, color=INK, linewidth=0.8)
+    for color, (_, x, y) in zip(SERIES, all_series if len(all_series) <= 3 else (), strict=False):
+        known = np.nan_to_num(y)
+        for sign in (1, -1) if len(x) else ():
+            peak = (sign * known).argmax()
+            if sign * known[peak] > 1e-3 * abs(known).max():
+                _note(ax, figures(y[peak]), x[peak], y[peak], color)

@@ -1,0 +1,342 @@
+"""The figures that show numbers against time or each other, as plain data for Matplotlib and the report."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ..results.loading import route_starts
+from ..results.store import is_timeless
+from ..scenario.formula import evaluate, uses
+from .diagrams import title_of
+from .sampling import columns, evenly, largest, with_peaks
+from .scenes import traced_points
+from .study import Study, unit_of
+from .wording import Unit, amount, one_line, unit_for
+
+MOST_SERIES = 6
+_POLAR = ("r", "φ", "v_r", "v_φ", "a_r", "a_φ")
+
+
+class Axis(NamedTuple):
+    quantity: str
+    si: str
+
+
+class Series(NamedTuple):
+    label: str
+    x: np.ndarray
+    y: np.ndarray
+
+
+@dataclass
+class Chart:
+    title: str
+    x: Axis
+    y: Axis
+    series: list[Series]
+    kind: str = "history"  # against time; or curve, loop (x goes to and fro), spectrum, influence or bars
+
+    def units(self) -> tuple[Unit, Unit]:
+        x = max((largest(series.x) for series in self.series), default=0.0)
+        y = max((largest(series.y) for series in self.series), default=0.0)
+        return unit_for(x, self.x.si), unit_for(y, self.y.si)
+
+    def thinned(self, most: int, most_in_loops: int) -> list[Series]:
+        """In the units of the axes, with at most so many points in each, the peaks among them."""
+        (across, up), found = self.units(), []
+        for label, x, y in self.series:
+            if self.kind == "loop":  # neighbours must stay neighbours, or chords would cross the loops
+                kept = np.union1d(evenly(len(x), most_in_loops), [*with_peaks(x, most), *with_peaks(y, most)])
+            else:
+                kept = with_peaks(y, most)
+            found.append(Series(one_line(label, 32), x[kept] / across.size, y[kept] / up.size))
+        return found
+
+
+class Signal(NamedTuple):
+    """One number in each sample."""
+
+    label: str
+    axis: Axis
+    values: np.ndarray
+    rate: tuple[Axis, Callable[[], np.ndarray]] | None = None
+
+
+def _over_time(study: Study, title: str, axis: Axis, curves: Iterable[tuple[str, np.ndarray]]) -> Chart:
+    time = Axis("t" if study.is_timed else "time of settling", "s")
+    return Chart(title, time, axis, [Series(label, study.times, values) for label, values in curves])
+
+
+def _strongest(curves: Iterable[tuple[str, np.ndarray]], least: float = 0.0) -> list[tuple[str, np.ndarray]]:
+    """The few with the largest values, in their own order."""
+    kept: list[tuple[float, int, str, np.ndarray]] = []
+    for number, (label, values) in enumerate(curves):
+        if largest(values) > least:
+            kept = sorted([*kept, (-largest(values), number, label, values)], key=lambda one: one[:2])[:MOST_SERIES]
+    return [(label, values) for _, _, label, values in sorted(kept, key=lambda one: one[1])]
+
+
+def _components(name: str, values: np.ndarray) -> list[tuple[str, np.ndarray]]:
+    if values.ndim == 1:
+        return [(name, values)]
+    return [(f"{name} {letter}".strip(), one) for letter, one in zip("xyzw", values.T, strict=False)]
+
+
+def _angles(study: Study) -> list[Signal]:
+    """Of the planar parts that turn; those that swing come before those that go round."""
+    scenario, result, found = study.scenario, study.result, []
+    for name in list(scenario.rigid_parts)[:200] if scenario.dimension == 2 else ():
+        group = f"{scenario.table_of[name]}/{name}"
+        if (turn := np.ptp(study.survey.store.read(f"{group}/angle"))) > 1e-7:
+            found.append((turn > 4 * np.pi, name, group))
+    return [
+        Signal(
+            name,
+            Axis("angle", "rad"),
+            result[f"{group}/angle"],
+            (Axis("angular velocity", "rad/s"), lambda group=group: result[f"{group}/angular_velocity"]),  # type: ignore[misc]
+        )
+        for _, name, group in sorted(found, key=lambda one: one[0])[:MOST_SERIES]
+    ]
+
+
+def _coordinates(study: Study, point: str) -> list[Signal]:
+    """Those in which a point moves, the widest first."""
+    places, velocity = study.result[f"points/{point}/position"], f"points/{point}/velocity"
+    ranges = np.ptp(places, axis=0)
+    return [
+        Signal(
+            f"{point} {'xyz'[n]}",
+            Axis("displacement", "m"),
+            places[:, n] - places[0, n],
+            (Axis("velocity", "m/s"), lambda n=n: study.result[velocity][:, n]),  # type: ignore[misc]
+        )
+        for n in np.argsort(-ranges, kind="stable")
+        if ranges[n] >= 1e-3 * ranges.max()
+    ]
+
+
+def _displacements(study: Study) -> list[Signal]:
+    found = [signal for point in traced_points(study)[:3] for signal in _coordinates(study, point)]
+    dimension = study.scenario.dimension
+    for name, chain in list(study.scenario.chains.items())[:2]:
+        places = columns(study.result, f"chains/{name}/position", chain.links // 2 * dimension + np.arange(dimension))
+        moving = _strongest(_components(f"{name}, middle", places - places[0]), 1e-9 * study.size)
+        found += [Signal(label, Axis("displacement", "m"), values) for label, values in moving]
+    return found[:MOST_SERIES]
+
+
+def signals(study: Study, subject: str = "") -> list[Signal]:
+    """Those of a point, a rigid part or a result path; by default, those that tell the motion best."""
+    scenario = study.scenario
+    if not subject:
+        angles = _angles(study)
+        swinging = [signal for signal in angles if np.ptp(signal.values) <= 4 * np.pi]
+        return swinging or _displacements(study) or angles
+    if subject in scenario.points:
+        return _coordinates(study, subject)
+    if subject in scenario.rigid_parts and scenario.dimension == 2:
+        return [signal for signal in _angles(study) if signal.label == subject]
+    if subject not in study.result or is_timeless(subject):
+        raise study.refusal(f'"{one_line(subject)}" is neither a point, a planar part nor a result that changes.')
+    chart = of_path(study, subject, None, None, as_history=True)[0]
+    return [Signal(series.label or subject, chart.y, series.y) for series in chart.series]
+
+
+def motion(study: Study) -> list[Chart]:
+    scenario, charts = study.scenario, []
+    for title, found in (("Angles since the start", _angles(study)), ("Displacements", _displacements(study))):
+        if found:
+            charts.append(_over_time(study, title, found[0].axis, [(one.label, one.values) for one in found]))
+    spins = (
+        curve
+        for name in (list(scenario.rigid_parts)[:50] if scenario.dimension == 3 else ())
+        for curve in _components(name, study.result[f"{scenario.table_of[name]}/{name}/angular_velocity"])
+    )
+    if turning := _strongest(spins, 1e-7 / (study.times[-1] or 1.0)):
+        charts.append(_over_time(study, "Angular velocities", Axis("ω", "rad/s"), turning))
+    return charts
+
+
+def phase(study: Study, subject: str = "") -> list[Chart]:
+    found = [signal for signal in signals(study, subject) if signal.rate]
+    found = found[: 3 if found and found[0].axis.si == "rad" else 1]
+    series = [Series(one.label, one.values, one.rate[1]()) for one in found if one.rate]
+    return [Chart("Phase portrait", one.axis, one.rate[0], series, "loop") for one in found[:1] if one.rate]
+
+
+def amplitudes(times: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Frequencies, and the amplitude of a sine at each. Hann's window; padded, so that peaks keep their height."""
+    window = np.hanning(len(values))
+    length = len(values) * (8 if len(values) < 100_000 else 2)
+    spectrum = np.fft.rfft((values - np.average(values, weights=window)) * window, length)
+    return np.fft.rfftfreq(length, (times[-1] - times[0]) / (len(times) - 1)), 2 * abs(spectrum) / window.sum()
+
+
+def spectrum(study: Study, subject: str = "") -> list[Chart]:
+    found = [one for one in signals(study, subject) if np.isfinite(one.values).all() and np.ptp(one.values)][:3]
+    if study.samples < 8 or not (found and study.is_timed):
+        return []
+    spectra = [amplitudes(study.times, one.values) for one in found]
+    heights = np.max([heights for _, heights in spectra], axis=0)
+    end = int(1.5 * np.flatnonzero(heights > 0.003 * heights.max())[-1]) + 8
+    series = [Series(one.label, x[:end], y[:end]) for one, (x, y) in zip(found, spectra, strict=True)]
+    return [Chart("Spectrum", Axis("frequency", "Hz"), Axis("amplitude", found[0].axis.si), series, "spectrum")]
+
+
+def oscillates(study: Study) -> bool:
+    """Often enough for a spectrum to say something."""
+    return any(np.count_nonzero(np.diff(one.values > one.values.mean())) >= 8 for one in signals(study)[:1])
+
+
+def energy(study: Study) -> list[Chart]:
+    kinetic, potential, dissipated, work = (
+        study.result[f"energy/{leaf}"] for leaf in ("kinetic", "potential", "dissipated", "work")
+    )
+    curves = [("kinetic", kinetic), ("potential, change", potential - potential[0])]
+    curves += [("dissipated", dissipated), ("work done", work)]
+    curves = _strongest(curves, 1e-9 * max(largest(values) for _, values in curves))
+    return [_over_time(study, "Energy", Axis("energy", "J"), curves)] if curves else []
+
+
+def energy_error(study: Study) -> list[Chart]:
+    errors = [("", study.result["energy/error"])]
+    return [_over_time(study, "Error of the energy balance", Axis("error", "J"), errors)] * (
+        study.scenario.run.type == "motion"
+    )
+
+
+def momentum(study: Study) -> list[Chart]:
+    """Each with the error of its balance, which is what the outside impulse leaves unexplained."""
+    charts = []
+    for leaf, title in (("linear", "Linear momentum"), ("angular", "Angular momentum about the origin")):
+        values, errors = study.result[f"momentum/{leaf}"], study.result[f"momentum/{leaf}_error"]
+        curves = _components("" if values.ndim > 1 else "momentum", values)
+        if np.isfinite(errors).all():
+            curves.append(("error of the balance", np.linalg.norm(errors.reshape(len(errors), -1), axis=1)))
+        charts.append(_over_time(study, title, Axis("momentum", study.result.unit(f"momentum/{leaf}")), curves))
+    return charts
+
+
+def reactions(study: Study) -> list[Chart]:
+    scenario, charts = study.scenario, []
+    for leaf, si in (("force", "N"), ("moment", "N*m")):
+        paths = {point: f"supports/{point}/{leaf}" for point in list(scenario.supports)[:200]}
+        paths |= {name: f"stops/{name}/force" for name in scenario.stops if leaf == "force"}
+        curves = (curve for name, path in paths.items() for curve in _components(name, study.result[path]))
+        if kept := _strongest(curves, study.noise(si)):
+            charts.append(_over_time(study, f"Support {leaf}s", Axis(leaf, si), kept))
+    return charts
+
+
+def member_forces(study: Study) -> list[Chart]:
+    """The axial forces of bars, springs, ropes and chains, and the extremes along the beams."""
+    scenario, result, charts = study.scenario, study.result, []
+    curves = (
+        (name, result[f"{scenario.table_of[name]}/{name}/{'N_max' if name in scenario.chains else 'N'}"])
+        for name in study.axial_members[:500]
+    )
+    if kept := _strongest(curves, study.noise("N")):
+        charts.append(_over_time(study, "Axial forces", Axis("N", "N"), kept))
+    for force in study.forces:
+        peaks, si = study.peaks(force), unit_of(force)
+        beams = sorted(peaks, key=lambda beam: -peaks[beam][0])[: MOST_SERIES // 2]
+        curves = ((f"{beam} {end}", result[f"beams/{beam}/{force}_{end}"]) for beam in beams for end in ("max", "min"))
+        if kept := _strongest(curves, study.noise(si)):
+            charts.append(_over_time(study, f"{title_of(force)}, extremes along each beam", Axis(force, si), kept))
+    return charts
+
+
+def travelling_load(study: Study) -> str | None:
+    return next((name for name, load in study.scenario.loads.items() if uses(load.s, "t")), None)
+
+
+def influence(study: Study, path: str = "", s: float | None = None) -> list[Chart]:
+    """Against the place of the travelling load. By default, the reactions and the section with the largest moment."""
+    name = travelling_load(study)
+    if not (name and study.is_timed):
+        return []
+    load = study.scenario.loads[name]
+    places, end = evaluate(load.s or 0.0, study.times), route_starts(study.result._store, load)[""]
+    is_on = abs(places - end / 2) <= end / 2 * (1 + 1e-9)
+    charts = of_path(study, path, s, None, as_history=True) if path else reactions(study)
+    if not path and study.scenario.beams:
+        moment = max((force for force in study.forces if force[0] == "M"), key=lambda force: study.peak(force)[0])
+        beam = max(study.peaks(moment), key=lambda beam: study.peaks(moment)[beam][0])
+        if s is None:
+            sample = study.peaks(moment)[beam][1]
+            end_with_peak = max(
+                ("max", "min"), key=lambda end: abs(study.result._sample(f"beams/{beam}/{moment}_{end}", sample))
+            )
+            s = float(study.result._sample(f"beams/{beam}/{moment}_{end_with_peak}_at", sample))
+        for force in {"M": ("M", "Q"), "My": ("My", "Qz"), "Mz": ("Mz", "Qy")}.get(moment, (moment,)) * int(
+            np.isfinite(s)
+        ):
+            charts += of_path(study, f"beams/{beam}/{force}", s, None, as_history=True)
+            charts[-1].title = f"{force} in {beam} at s = {amount(s, 'm')}"
+    lines = "Influence line" if study.scenario.run.type == "quasistatic" else "Under the moving load"
+    return [
+        Chart(
+            f"{lines}: {chart.title}",
+            Axis(f"place of {name}", "m"),
+            chart.y,
+            [Series(label, places.clip(0, end), np.where(is_on, values, np.nan)) for label, _, values in chart.series],
+            "influence",
+        )
+        for chart in charts
+    ]
+
+
+def of_path(
+    study: Study, path: str, s: float | None, picks: Sequence[int] | None, as_history: bool = False
+) -> list[Chart]:
+    """Any result, in the form that suits its shape."""
+    result, (table, *rest) = study.result, path.split("/")
+    si, leaf, first = result.unit(path), path.rsplit("/", 1)[-1], np.asarray(result._sample(path, 0))
+    axis = Axis(leaf.replace("_", " "), si)
+    if first.dtype.kind not in "fiub":
+        raise study.refusal(f"{path} holds text, which cannot be plotted.")
+    is_section = table == "beams" and leaf in study.forces
+    if s is not None and not is_section:
+        raise study.refusal(f"s goes only with a beam's section forces, not with {path}.")
+    if s is not None:
+        try:
+            values = result.section_forces(rest[0], s)[leaf]
+        except ValueError as error:
+            raise study.refusal(f"{error}.") from None
+        return [_over_time(study, f"{path} at s = {amount(s, 'm')}", axis, [("", values)])]
+    if is_timeless(path):
+        return [_bars(path, axis, first)]
+    if is_section or (table == "chains" and leaf == "N"):
+        stations = result[f"{table}/{rest[0]}/s"]
+        stations = stations if is_section else (stations[1:] + stations[:-1]) / 2
+        if (picks or not study.is_timed) and not as_history:
+            series = [Series(study.when(pick), stations, result._sample(path, pick)) for pick in picks or [study.home]]
+            return [Chart(path, Axis("s", "m"), axis, series, "curve")]
+        which = evenly(len(stations), 5)
+        labels = [f"s = {amount(place, 'm', 3)}" for place in stations[which]]
+    elif first.ndim == 2:
+        rows = evenly(len(first), MOST_SERIES // first.shape[1] + 2)[1:-1] if len(first) > 3 else np.arange(len(first))
+        which = (rows[:, None] * first.shape[1] + np.arange(first.shape[1])).ravel()
+        labels = [f"[{row}] {letter}" for row in rows for letter in "xyz"[: first.shape[1]]]
+    else:
+        which = np.arange(first.size)
+        labels = [""] if not first.ndim else list(_POLAR if leaf == "polar" else "xyzw")[: first.size]
+    values = columns(result, path, which)
+    if leaf == "polar" and table == "points":
+        each = zip(labels, si.split(", "), values.T, strict=True)
+        return [_over_time(study, f"{path}: {name}", Axis(name, unit), [("", one)]) for name, unit, one in each]
+    if study.samples == 1 and not as_history:
+        return [_bars(path, axis, values[0], labels)]
+    return [_over_time(study, path, axis, zip(labels, values.T, strict=True))]
+
+
+def _bars(title: str, axis: Axis, values: np.ndarray, labels: Sequence[str] = ()) -> Chart:
+    flat = values.astype(float).ravel()
+    if len(flat) > 12:
+        return Chart(title, Axis("entry", "1"), axis, [Series("", np.arange(len(flat)), flat)], "curve")
+    labels = labels or [", ".join(map(str, index)) for index in np.ndindex(values.shape)]
+    series = [Series(label, np.array([n]), flat[n : n + 1]) for n, label in enumerate(labels)]
+    return Chart(title, Axis("", "1"), axis, series, "bars")

@@ -1,0 +1,267 @@
+"""Draws section forces on the structure: square to each beam, positive on its reference side."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ..model.joints import guide_at
+from ..results.loading import load_times, route_starts
+from ..scenario.formula import evaluate, uses
+from .parts import MOST_NAMES, middle_of
+from .pose import Pose
+from .sampling import largest
+from .sketch import Sketch, length_of, segments
+from .study import Study, unit_of
+from .wording import Unit, figures, unit_for
+
+NAMES = {"N": "Normal force", "Q": "Shear force", "M": "Bending moment", "Mx": "Torque"}
+_SLOPES = {"M": "Q", "My": "Qz", "Mz": "Qy"}
+_HEIGHT = 3.4  # of the largest ordinate, in symbol sizes
+
+
+class Stretch(NamedTuple):
+    """A section force along a straight piece of a beam."""
+
+    s: np.ndarray  # (frames, nodes)
+    values: np.ndarray  # (frames, nodes)
+    origin: np.ndarray  # (frames, 3), where s would be 0
+    along: np.ndarray  # (frames, 3)
+    side: np.ndarray  # (frames, 3), where positive values go
+
+    def place(self, s: np.ndarray, offset: np.ndarray | float = 0.0) -> np.ndarray:
+        return (
+            self.origin[:, None]
+            + s[..., None] * self.along[:, None]
+            + np.asarray(offset)[..., None] * self.side[:, None]
+        )
+
+
+def title_of(force: str) -> str:
+    return f"{NAMES.get(force) or NAMES[force[0]]} {force}"
+
+
+def stretches(pose: Pose, beam: str, force: str, values: np.ndarray | None = None) -> Iterator[Stretch]:
+    """Through the stations, the true extremes and the jumps under travelling loads; or through given values."""
+    placement, path, course = pose.placement(beam), f"beams/{beam}/{force}", pose.course(beam)
+    stations = pose.store.read(f"beams/{beam}/s")
+    blur = 1e-9 * stations[-1]
+    for n, (start, end) in enumerate(zip(placement.corner_s, placement.corner_s[1:], strict=False)):
+        inside = slice(np.searchsorted(stations, start + blur) - 1, np.searchsorted(stations, end - blur) + 1)
+        axes = placement.turned(placement.drawn_axes[n])
+        own = (pose.store.read(path) if values is None else values)[:, inside]
+        s, side = np.broadcast_to(stations[inside], own.shape), axes[:, 1 if force in ("Qy", "Mz") else 2]
+        stretch = Stretch(s, own, course[:, n] - start * axes[:, 0], axes[:, 0], side)
+        if values is None:
+            slopes = pose.store.read(f"beams/{beam}/{_SLOPES[force]}")[:, inside] if force in _SLOPES else None
+            nodes = [node for at in _riders(pose, beam, stretch) for node in _jump(stretch, slopes, at)]
+            stretch = _with_nodes(stretch, nodes, stretch.s, blur)
+            extremes = [[pose.store.read(f"{path}_{end}{leaf}") for leaf in ("_at", "")] for end in ("max", "min")]
+            stretch = _with_nodes(stretch, extremes, stretch.s, 1e3 * blur)
+        yield stretch
+
+
+def _riders(pose: Pose, beam: str, stretch: Stretch) -> Iterator[np.ndarray]:
+    """The arc length, in each frame, of each load and follower that travels along a beam."""
+    for load in pose.scenario.loads.values():
+        if beam in load.on and load.s is not None and uses(load.s, "t"):
+            yield evaluate(load.s, load_times(pose.store)) - route_starts(pose.store, load)[beam]
+    for point in pose.scenario.beams[beam].points:
+        if guide_at(pose.scenario, point) == beam:
+            offset = pose.point(point) - stretch.origin
+            s = np.sum(offset * stretch.along, axis=1)
+            yield np.where(length_of(np.cross(offset, stretch.along)) <= 1e-6 * stretch.s[0, -1], s, np.nan)
+
+
+def _jump(stretch: Stretch, slopes: np.ndarray | None, at: np.ndarray) -> Iterator[list[np.ndarray]]:
+    """The nodes just before and after a rider, each carried on from the station on its side."""
+    stations, values, frame = stretch.s[0], stretch.values, np.arange(len(at))
+    nudge = 1e-8 * stations[-1]  # a rider right on a station has passed it, or not, as the values there say
+    after = np.clip(np.searchsorted(stations, at), 1, len(stations) - 1)
+    is_on = abs(stations - at[:, None]).min(axis=1) <= nudge
+    nearest = abs(stations - np.nan_to_num(at)[:, None]).argmin(axis=1)
+    for step, near in ((-1, after - 1), (1, after)):
+        near = np.clip(np.where(is_on, nearest + step, near), 0, len(stations) - 1)
+        far = np.clip(near + step, 0, len(stations) - 1)
+        width = stations[far] - stations[near]
+        slope = (values[frame, far] - values[frame, near]) / np.where(width, width, np.inf)
+        slope = slope if slopes is None else slopes[frame, near]
+        yield [at + 2 * step * nudge, values[frame, near] + slope * (at - stations[near])]
+
+
+def _with_nodes(stretch: Stretch, nodes: list[list[np.ndarray]], taken: np.ndarray, blur: float) -> Stretch:
+    """A node that is off the stretch or on another repeats the first, so that all frames have equally many."""
+    s, values = [stretch.s], [stretch.values]
+    for at, value in nodes:
+        at, value = at[:, None], value[:, None]
+        is_new = (at > taken[:, :1]) & (at < taken[:, -1:]) & (abs(taken - at).min(axis=1, keepdims=True) > blur)
+        s.append(np.where(is_new, at, stretch.s[:, :1]))
+        values.append(np.where(is_new, value, stretch.values[:, :1]))
+    order = np.argsort(np.hstack(s), axis=1, kind="stable")
+    return stretch._replace(
+        s=np.take_along_axis(np.hstack(s), order, 1), values=np.take_along_axis(np.hstack(values), order, 1)
+    )
+
+
+def _through_zeros(s: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """With one more node after each: where the sign changes, or else the same again."""
+    before, after = values[:, :-1], values[:, 1:]
+    crosses = before * after < 0
+    share = np.where(crosses, before / np.where(crosses, before - after, 1.0), 0.0)
+    s, values = np.repeat(s, 2, axis=1)[:, :-1], np.repeat(values, 2, axis=1)[:, :-1]
+    s[:, 1::2] += share * (s[:, 2::2] - s[:, 1::2])
+    values[:, 1::2] *= ~crosses
+    return s, values
+
+
+def _fill(sketch: Sketch, stretch: Stretch, scale: float, signs: tuple[int, ...] = (1, -1)) -> None:
+    known = np.nan_to_num(stretch.values)
+    s, values = _through_zeros(stretch.s, known)
+    ends = stretch.s[:, [-1, 0]]
+    count = int(np.clip((ends[0, 0] - ends[0, 1]) / (0.4 * sketch.unit), 2, 70))
+    lines = np.linspace(ends[0, 1], ends[0, 0], count + 1)[1:-1]
+    heights = np.array([np.interp(lines, *row) for row in zip(stretch.s, known, strict=True)])
+    lines = np.broadcast_to(lines, heights.shape)
+    for sign in signs:
+        style, part = "positive" if sign > 0 else "negative", np.where(sign * values > 0, values, 0.0)
+        outline = np.concatenate((stretch.place(s, part * scale), stretch.place(ends)), axis=1)
+        sketch.add(style, outline, shown=abs(part).max(axis=1) * scale > 1e-4 * sketch.unit)
+        hatch = segments(stretch.place(lines), stretch.place(lines, heights * scale))
+        sketch.add(f"{style}_hatch", hatch, shown=sign * heights > 0)
+    gaps = np.isnan(stretch.values)
+    if gaps.any():
+        nodes = stretch.place(stretch.s)
+        sketch.add("undetermined", segments(nodes[:, :-1], nodes[:, 1:]), shown=gaps[:, :-1] & gaps[:, 1:])
+
+
+def _write(sketch: Sketch, stretch: Stretch, s: np.ndarray, values: np.ndarray, scale: float, unit: Unit) -> None:
+    """One value in each frame, at the tip of its ordinate; NaN for none."""
+    at = stretch.place(s[:, None], np.nan_to_num(values)[:, None] * scale)[:, 0]
+    for sign, style in ((1, "positive"), (-1, "negative")):
+        digits = 4 if sketch.frames == 1 else 3
+        texts = [figures(value / unit.size, digits) if sign * value > 0 else "" for value in values]
+        sketch.label(style, texts, at, sign * stretch.side)
+
+
+def _key_values(pieces: list[Stretch], least: float) -> Iterator[tuple[Stretch, float, float]]:
+    """Of one frame: the values at corners, jumps and turning points. A level run is named once, in its middle."""
+    nodes = [(piece, s, value) for piece in pieces for s, value in zip(piece.s[0], piece.values[0], strict=True)]
+    runs: list[list[tuple[Stretch, float, float]]] = []
+    for node in nodes:
+        last = runs[-1][0] if runs else None
+        if last and abs(node[2] - last[2]) <= least and node[0].side[0] @ last[0].side[0] > 0.999:
+            runs[-1].append(node)
+        else:
+            runs.append([node])
+    blur = 1e-6 * nodes[-1][1]
+    for before, run, after in zip([None, *runs], runs, [*runs[1:], None], strict=False):
+        value, middle = run[0][2], (run[0][1] + run[-1][1]) / 2
+        if before and after and run[-1][1] - run[0][1] <= blur and (value - before[0][2]) * (after[0][2] - value) > 0:
+            jumps = run[0][1] - before[-1][1] <= blur, after[0][1] - run[-1][1] <= blur
+            if all(jumps) or (not any(jumps) and run[0][0] is run[-1][0]):
+                continue  # merely on the way
+        if abs(value) > least:
+            yield min(run, key=lambda node: abs(node[1] - middle))[0], middle, value
+
+
+def _write_extremes(sketch: Sketch, pieces: list[Stretch], scale: float, unit: Unit, signs: tuple[int, ...]) -> None:
+    """The highest and the lowest value of a beam in each frame."""
+    frame, least = np.arange(sketch.frames), 0.02 * sketch.unit / scale
+    for sign in signs:
+        heights = [np.nan_to_num(sign * piece.values) for piece in pieces]
+        best = np.argmax([height.max(axis=1) for height in heights], axis=0)
+        for n, (piece, height) in enumerate(zip(pieces, heights, strict=True)):
+            on_top = height >= (1 - 1e-6) * height.max(axis=1, keepdims=True)
+            middle = (piece.s * on_top).sum(axis=1) / np.maximum(on_top.sum(axis=1), 1)
+            node = np.where(on_top, abs(piece.s - middle[:, None]), np.inf).argmin(axis=1)
+            values = np.where((best == n) & (height[frame, node] > least), piece.values[frame, node], np.nan)
+            _write(sketch, piece, piece.s[frame, node], values, scale, unit)
+
+
+def _scale(sketch: Sketch, study: Study, most: float) -> float:
+    return min(_HEIGHT * sketch.unit, 0.4 * study.member_length) / most
+
+
+def _labelled(sizes: dict[str, float], most: int) -> set[str]:
+    return set(sorted(sizes, key=lambda name: -sizes[name])[: most if len(sizes) <= most else 6])
+
+
+def _reference_side(sketch: Sketch, pieces: list[Stretch]) -> None:
+    for piece in pieces if sketch.dimension == 2 else ():
+        sketch.add("reference", piece.place(piece.s[:, [0, -1]], 0.24 * sketch.unit))
+
+
+def draw_diagram(sketch: Sketch, pose: Pose, study: Study, force: str) -> Unit:
+    """Gives the unit of the numbers that it wrote. With N, bars are coloured by the sign of their force."""
+    scenario, noise = pose.scenario, study.noise(unit_of(force))
+    beams = {beam: list(stretches(pose, beam, force)) for beam in scenario.beams}
+    sizes = {beam: max(largest(piece.values) for piece in pieces) for beam, pieces in beams.items()}
+    axial = {
+        name: pose.store.read(f"{scenario.table_of[name]}/{name}/N") for name in study.axial_members * (force == "N")
+    }
+    most = max([*sizes.values(), *map(largest, axial.values())], default=0.0)
+    unit = unit_for(most if most > noise else 1.0, unit_of(force))
+    tallest = max(sizes.values(), default=0.0)
+    scale, labelled = _scale(sketch, study, tallest if tallest > noise else np.inf), _labelled(sizes, MOST_NAMES // 2)
+    for beam, pieces in beams.items():
+        _reference_side(sketch, pieces)
+        for piece in pieces:
+            _fill(sketch, piece, scale)
+        if beam not in labelled:
+            continue
+        unknown = np.any([np.isnan(piece.values).any(axis=1) for piece in pieces], axis=0)
+        sketch.label("unknown", ["undetermined" * int(flag) for flag in unknown], *middle_of(pose.course(beam)))
+        if scale and sketch.frames > 1:
+            _write_extremes(sketch, pieces, scale, unit, (1, -1))
+        elif scale:
+            for piece, s, value in _key_values(pieces, max(noise, 1e-6 * tallest)):
+                if abs(value) > 1e-3 * tallest:
+                    _write(sketch, piece, np.array([s]), np.array([value]), scale, unit)
+    _colour_members(sketch, pose, axial, noise, unit)
+    return unit
+
+
+def _colour_members(sketch: Sketch, pose: Pose, forces: dict[str, np.ndarray], noise: float, unit: Unit) -> None:
+    labelled = _labelled({name: largest(values) for name, values in forces.items()}, MOST_NAMES)
+    for name, values in forces.items():
+        course = pose.course(name)
+        at, side = middle_of(course)
+        prefix = ""
+        if values.ndim == 2:  # a chain, by its link with the largest force
+            values, prefix = (
+                values[np.arange(len(values)), np.nan_to_num(abs(values), nan=np.inf).argmax(axis=1)],
+                "up to ",
+            )
+        kinds = {"tension": values > noise, "compression": values < -noise, "idle": abs(values) <= noise}
+        for (style, shown), lettering in zip(kinds.items(), ("positive", "negative", "note"), strict=True):
+            if name not in pose.scenario.springs:
+                sketch.add(style, course, shown=shown)
+            if name in labelled:
+                numbers = [prefix + figures(value / unit.size * (style != "idle")) for value in values]
+                texts = [text * int(on) for text, on in zip(numbers, shown, strict=True)]
+                sketch.label(lettering, texts, at, side, 0.45 if name in pose.scenario.springs else 0.1)
+        sketch.add("undetermined", course, shown=np.isnan(values))
+
+
+def draw_envelope(sketch: Sketch, pose: Pose, study: Study, force: str) -> Unit:
+    """The highest and lowest values over the whole run, on a pose of one frame."""
+    result, most = pose.result, study.peak(force)[0]
+    acts = most > study.noise(unit_of(force))
+    unit, scale = unit_for(most if acts else 1.0, unit_of(force)), _scale(sketch, study, most if acts else np.inf)
+    labelled = _labelled({beam: peak[0] for beam, peak in study.peaks(force).items()}, MOST_NAMES // 2)
+    for beam in pose.scenario.beams:
+        for sign, end in ((1, "max"), (-1, "min")):
+            path = f"beams/{beam}/{force}"
+            values = result._take(path, end) if study.is_timed else result._sample(path, -1)
+            pieces = list(stretches(pose, beam, force, values[None]))
+            extremes = sign * result._store.read(f"{path}_{end}", slice(study.home, None))
+            if np.isfinite(extremes).all():  # the true extreme may lie between stations
+                sample = study.home + int(extremes.argmax())
+                node = [np.array([result._sample(f"{path}_{end}{leaf}", sample)]) for leaf in ("_at", "")]
+                pieces = [_with_nodes(piece, [node], piece.s, 1e-6 * piece.s[0, -1]) for piece in pieces]
+            for piece in pieces:
+                _fill(sketch, piece, scale, (sign,))
+            if scale and beam in labelled:
+                _write_extremes(sketch, pieces, scale, unit, (sign,))
+        _reference_side(sketch, pieces)
+    return unit

@@ -1,0 +1,284 @@
+"""Draws loads, inertia loads and reactions as arrows."""
+
+from collections import Counter
+
+import numpy as np
+
+from ..model.geometry import AXES, padded
+from ..model.inertia import inertia_of
+from ..model.joints import guide_at
+from ..model.model import up_direction
+from ..results.loading import intensity, load_times, route_starts, time_factor, vector_at
+from ..scenario.formula import evaluate, uses
+from ..scenario.schema import Load, points_of
+from .pose import Pose
+from .sampling import evenly, largest
+from .sketch import Sketch, across, arc, direction, laid_out, length_of, segments
+from .study import Study
+from .supports import freest
+from .wording import amount
+
+_MOST_LABELS = 24
+_ARROW, _COMB = 2.8, 1.6  # their lengths in symbol sizes
+
+
+def _texts(name: str, sizes: np.ndarray, unit: str, least: float = 0.0) -> list[str]:
+    return [f"{name}{amount(size, unit, 3 if len(sizes) > 1 else 4)}" if size > least else "" for size in sizes]
+
+
+def _force(
+    sketch: Sketch, style: str, at: np.ndarray, arrow: np.ndarray, texts: list[str], pulls: bool = False
+) -> None:
+    """An arrow, given in symbol sizes, that pushes on a place or pulls at it."""
+    arrow, gap = arrow * sketch.unit, 0.3 * sketch.unit * direction(arrow)
+    tail = at + gap if pulls else at - gap - arrow
+    sketch.arrow(style, tail, tail + arrow, shown=length_of(arrow) > 0.02 * sketch.unit)
+    sketch.label(style, texts, tail + arrow if pulls else tail, arrow if pulls else -arrow)
+
+
+def _moment(sketch: Sketch, style: str, at: np.ndarray, moment: np.ndarray, texts: list[str]) -> None:
+    """A curved arrow in the plane, a double-headed one in space."""
+    u, axis, shown = sketch.unit, direction(moment), np.array(texts) != ""
+    if sketch.dimension == 2:
+        sketch.add(style, laid_out(arc(1.3 * u, -110, 110, 25), at, AXES[1], np.cross(axis, AXES[1])), 0.55 * u, shown)
+        sketch.label(style, texts, at + 1.3 * u * AXES[1], AXES[1])
+        return
+    for reach in (4.4, 3.9):
+        sketch.arrow(style, at + 0.3 * u * axis, at + reach * u * axis, shown=shown)
+    sketch.label(style, texts, at + 4.4 * u * axis, axis)
+
+
+def _comb(sketch: Sketch, style: str, tips: np.ndarray, arrows: np.ndarray, step: int = 1) -> None:
+    """A distributed load: arrows (frames, count, 3) in metres, of which every `step`th is drawn."""
+    tails, shown = tips - arrows, length_of(arrows) > 0.12 * sketch.unit
+    acts = shown.any(axis=1)
+    sketch.add(f"{style}_area", np.concatenate((tips, tails[:, ::-1]), axis=1), shown=acts)
+    sketch.add(f"{style}_edge", tails, shown=acts)
+    sketch.arrow(f"{style}_comb", tails[:, ::step], tips[:, ::step], 0.36, shown[:, ::step])
+
+
+def _turning(vectors: np.ndarray, dimension: int) -> np.ndarray:
+    return np.outer(vectors.reshape(len(vectors), -1)[:, 0], AXES[2]) if dimension == 2 else vectors
+
+
+def _strengths(pose: Pose, load: Load, times: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """A concentrated load's force and moment; none while it is off its route."""
+    factor = time_factor(load, times)
+    if load.s is not None:
+        s, end = evaluate(load.s, times), route_starts(pose.store, load)[""]
+        factor = factor * (abs(s - end / 2) <= end / 2 * (1 + 1e-9))
+    moment = _turning(vector_at(load.moment, times), pose.scenario.dimension)
+    return vector_at(load.force, times) * factor[:, None], moment * factor[:, None]
+
+
+def _probe_times(study: Study, load: Load) -> np.ndarray:
+    """Times among which the load is at its strongest; those a third into the run come first."""
+    if not study.is_timed:
+        return np.zeros(1)
+    times = np.roll(study.times[evenly(study.samples, 1001)], -min(study.samples, 1001) // 3)
+    strongest = [load.history.times[abs(load.history.factors).argmax()]] if load.history else []
+    return np.array([*times, *strongest, *(load.during or ())[:1]])
+
+
+def _varies(load: Load) -> bool:
+    vectors = (load.force, load.moment, load.per_length, load.per_span, load.per_height, (load.normal, load.tangential))
+    return bool(load.during or load.history or any(uses(one, "t") for vector in vectors for one in vector or ()))
+
+
+def draw_loads(sketch: Sketch, pose: Pose, study: Study, nominal: bool = False) -> None:
+    """As they act in each frame; or, `nominal`, each at its strongest, whenever that is."""
+    loads, stacked = pose.scenario.loads, Counter[str]()
+    probes = {name: _probe_times(study, load) for name, load in loads.items()}
+    points = {name: _strengths(pose, load, probes[name]) for name, load in loads.items() if not load.is_distributed}
+    heaviest = max((largest(length_of(force)) for force, _ in points.values()), default=0.0)
+    for name, load in loads.items():
+        prefix = f"{name}(t), up to " if nominal and study.is_timed and _varies(load) else f"{name} = "
+        prefix = prefix if len(loads) <= _MOST_LABELS else ""
+        if load.is_distributed:
+            _distributed(sketch, pose, load, probes[name], nominal, prefix, stacked)
+            continue
+        forces, moments = points[name]
+        sizes = np.nan_to_num(length_of(forces) + length_of(moments))
+        strongest = int((sizes >= (1 - 1e-9) * sizes.max()).argmax())
+        times = np.full(pose.frames, probes[name][strongest]) if nominal else load_times(pose.store)
+        (force, moment), at = _strengths(pose, load, times), _spot(pose, load, times)
+        if own := largest(length_of(forces)):
+            way = direction(forces[strongest])
+            pulls = bool(load.at) and freest(study.pose(study.home).leaving(load.at or ""), [-way, way]) @ way > 0
+            pulls = pulls or (
+                bool(load.at) and any(n in pose.scenario.masses for n in pose.scenario.parts_at[load.at or ""])
+            )
+            texts = _texts(prefix, length_of(force), "N", 1e-3 * own) if prefix else [""] * pose.frames
+            if nominal and study.is_timed and uses(load.s, "t"):
+                texts = [text and f"{text}, moving" for text in texts]
+            _force(sketch, "load", at, force / own * _ARROW * (0.7 + 0.3 * own / heaviest), texts, pulls)
+        if own := largest(length_of(moments)):
+            _moment(sketch, "load", at, moment, _texts(prefix, length_of(moment), "N*m", 1e-3 * own))
+        if load.impulse:
+            blow, now = padded(load.impulse), load.time or 0.0
+            shown = nominal | (abs(times - now) <= 0.02 * study.times[-1])
+            text = f"{name} = {amount(float(length_of(blow)), 'N*s')} at {amount(now, 's')}"
+            _force(sketch, "load", at, np.outer(shown, _ARROW * direction(blow)), [text * int(on) for on in shown])
+
+
+def _spot(pose: Pose, load: Load, times: np.ndarray) -> np.ndarray:
+    if load.at:
+        return pose.point(load.at)
+    if load.s is None:
+        return pose.placement(load.on[0]).center
+    s, starts, at = evaluate(load.s, times), route_starts(pose.store, load), np.zeros((pose.frames, 3))
+    for member in load.on:
+        is_on = (s >= starts[member]) | (member == load.on[0])
+        at[is_on] = pose.along(member, (np.clip(s, 0, starts[""]) - starts[member])[:, None])[0][is_on, 0]
+    return at
+
+
+def _stretches(pose: Pose, load: Load) -> list[tuple[str, float, float]]:
+    """The members under a distributed load, a beam stretch by stretch, between the load's own arc lengths."""
+    starts, found = route_starts(pose.store, load), []
+    low, high = load.range or (0.0, starts[""])
+    for member in load.on:
+        is_chain = member in pose.scenario.chains
+        edges = pose.store.read(f"chains/{member}/s")[[0, -1]] if is_chain else pose.placement(member).corner_s
+        edges = np.clip(edges + starts[member], low, high)
+        found += [(member, a, b) for a, b in zip(edges, edges[1:], strict=False) if b - a > 1e-9 * starts[""]]
+    return found
+
+
+def _distributed(
+    sketch: Sketch, pose: Pose, load: Load, probes: np.ndarray, nominal: bool, prefix: str, stacked: Counter[str]
+) -> None:
+    u, starts, up = sketch.unit, route_starts(pose.store, load), up_direction(pose.scenario)
+
+    def strength(times: np.ndarray, s: float, place: np.ndarray, along: np.ndarray) -> np.ndarray:
+        """Per projected length where the load is given so."""
+        along = across(up) if load.per_span else up if load.per_height else along
+        place, along = (np.broadcast_to(vector, (len(times), 3)) for vector in (place, along))
+        return np.nan_to_num(intensity(pose.store, load, times, s, starts[""], place, along))
+
+    combs, by_probe = [], np.zeros(len(probes))
+    for member, start, end in _stretches(pose, load):
+        inset = 1e-9 * (end - start)
+        s = np.linspace(start + inset, end - inset, 2 * int(np.clip((end - start) / (0.95 * u), 2, 36)) + 1)
+        places, alongs = pose.along(member, s - starts[member])
+        combs.append((s, places, alongs))
+        for n in evenly(len(s), 5).tolist():
+            by_probe = np.maximum(by_probe, length_of(strength(probes, s[n], places[0, n], alongs[0, n])))
+    times = np.full(pose.frames, probes[by_probe.argmax()]) if nominal else load_times(pose.store)
+    values = [
+        np.stack([strength(times, s[n], places[:, n], alongs[:, n]) for n in range(len(s))], axis=1)
+        for s, places, alongs in combs
+    ]
+    own = max([by_probe.max(), *(largest(length_of(value)) for value in values)])
+    if not own:
+        return
+    lift = (0.3 + (_COMB + 0.25) * max(stacked[member] for member in load.on)) * u
+    stacked.update(load.on)
+    everywhere, peaks = np.concatenate([places for _, places, _ in combs], axis=1), []
+    for (_, places, alongs), value in zip(combs, values, strict=True):
+        way = direction(value.sum(axis=1))[:, None]
+        is_lengthwise = abs(np.sum(direction(value) * alongs, axis=2)).min() > 0.97 and not load.per_span
+        tips = places + lift * across(alongs) if is_lengthwise else places - lift * way
+        if load.per_span or load.per_height:  # on a straight base, as the load is per projected length
+            level = np.sum(everywhere * way, axis=2, keepdims=True).min(axis=1, keepdims=True)
+            tips = places + (level - lift - np.sum(places * way, axis=2, keepdims=True)) * way
+            if not length_of(np.cross(np.ptp(places, axis=1), way[:, 0])).max() > 1e-6 * u:
+                continue
+        arrows = value / own * u * (0.75 if is_lengthwise else _COMB)
+        _comb(sketch, "load", tips, arrows, 2)
+        sizes = length_of(value)
+        middle = int((sizes.max(axis=0) * (1 - 1e-6 * abs(np.linspace(-1, 1, sizes.shape[1])))).argmax())
+        side = across(alongs[:, middle]) if is_lengthwise else -way[:, 0]
+        peaks.append((round(sizes.max() / own, 6), s[-1] - s[0], sizes.max(axis=1), (tips - arrows)[:, middle], side))
+    if peaks and prefix:
+        _, _, sizes, at, side = max(peaks, key=lambda peak: peak[:2])
+        sketch.label("load", _texts(prefix, sizes, "N/m", 1e-3 * own), at, side)
+
+
+def draw_inertia(sketch: Sketch, pose: Pose, study: Study) -> None:
+    """D'Alembert's loads: mass times acceleration, against the acceleration."""
+    scenario, u, frame = pose.scenario, sketch.unit, np.arange(pose.frames)
+    spread = {name: pose.vector(f"beams/{name}/inertia_load") for name in scenario.beams}
+    most = max((largest(length_of(values)) for values in spread.values()), default=0.0)
+    for name, values in spread.items() if most > study.noise("N") / study.size else ():
+        course = pose.course(name)
+        for n, length in enumerate(np.diff(pose.placement(name).corner_s)):
+            shares = np.linspace(0, 1, int(np.clip(length / (0.8 * u), 2, 24)) + 1)[:, None]
+            places, loads = (
+                ends[:, n, None] * (1 - shares) + ends[:, n + 1, None] * shares for ends in (course, values)
+            )
+            arrows = loads / most * 3 * u
+            _comb(sketch, "inertia", places + arrows, arrows)
+        end = length_of(values).argmax(axis=1)
+        if len(spread) <= _MOST_LABELS:
+            texts = _texts("", length_of(values[frame, end]), "N/m", 1e-3 * most)
+            sketch.label("inertia", texts, (course + values / most * 3 * u)[frame, end], values[frame, end])
+    lumps = [(pose.point(m.at), -m.mass * pose.vector(f"points/{m.at}/acceleration")) for m in scenario.masses.values()]
+    for name in (*scenario.disks, *scenario.bodies):
+        lumps.append(_body_inertia(sketch, pose, study, name))
+    most = max((largest(length_of(force)) for _, force in lumps), default=0.0)
+    for at, force in lumps if most > study.noise("N") else ():
+        texts = _texts("", length_of(force) * (len(lumps) <= _MOST_LABELS), "N", 1e-3 * most)
+        _force(sketch, "inertia", at, force / most * 1.2 * _ARROW, texts, pulls=True)
+
+
+def _body_inertia(sketch: Sketch, pose: Pose, study: Study, name: str) -> tuple[np.ndarray, np.ndarray]:
+    """Draws a disk's or body's inertia moment, and gives its centre and inertia force."""
+    scenario, placement = pose.scenario, pose.placement(name)
+    part, group = scenario.rigid_parts[name], f"{scenario.table_of[name]}/{name}"
+    omega, alpha, spin = (
+        _turning(pose.store.read(f"{group}/angular_{leaf}"), scenario.dimension)
+        for leaf in ("velocity", "acceleration", "momentum")
+    )
+    mass, _, tensor = inertia_of(scenario, part)
+    turned = placement.rotation @ tensor @ placement.rotation.transpose(0, 2, 1)
+    moment = -np.einsum("fij,fj->fi", turned, alpha) - np.cross(omega, spin)
+    moment = moment * (AXES[2] if scenario.dimension == 2 else 1.0)
+    _moment(sketch, "inertia", placement.center, moment, _texts("", length_of(moment), "N*m", study.noise("N*m")))
+    held = [point for point in points_of(part) if guide_at(scenario, point) != name]
+    if not held:
+        return placement.center, np.broadcast_to(-mass * padded(scenario.gravity_vector), placement.center.shape)
+    lever = placement.center - pose.point(held[0])
+    relative = np.cross(alpha, lever) + np.cross(omega, np.cross(omega, lever))
+    return placement.center, -mass * (pose.vector(f"points/{held[0]}/acceleration") + relative)
+
+
+def draw_reactions(sketch: Sketch, pose: Pose, study: Study) -> None:
+    """Each component as an arrow that points the way it acts, with its magnitude."""
+    supports, u = list(pose.scenario.supports)[: 2 * _MOST_LABELS], sketch.unit
+    forces = {point: pose.vector(f"supports/{point}/force") for point in supports}
+    most = max(map(largest, forces.values()), default=0.0)
+    for point, force in forces.items():
+        at, ways, unknown = pose.point(point), study.pose(study.home).leaving(point), []
+        for axis, letter, values in zip(AXES, "xyz", force.T, strict=True):
+            unknown += [f"F{letter}"] * bool(np.isnan(values).any())
+            if largest(values) > study.noise("N"):
+                usual = axis * np.sign(values[np.nanargmax(abs(values))])
+                side = freest(ways, [-usual, usual])
+                if (ways @ side).max(initial=0) > 0.95:  # a member lies that way too: go beside it
+                    at = (
+                        at
+                        - 0.55 * u * AXES[1 if letter == "x" and sketch.dimension == 2 else 0 if letter == "z" else 2]
+                    )
+                share = np.nan_to_num(abs(values)) / most
+                reach = _ARROW * (share if pose.frames > 1 else 0.65 + 0.35 * share)
+                near, far = at + 0.35 * u * side, at + np.outer(0.35 + reach, u * side)
+                inward = (values * (side @ axis) < 0)[:, None]
+                shown = abs(values) > study.noise("N")
+                sketch.arrow("reaction", np.where(inward, far, near), np.where(inward, near, far), shown=shown)
+                sketch.label("reaction", _texts("", abs(values), "N", study.noise("N")), far, side)
+                at = pose.point(point)
+        moment = _turning(pose.store.read(f"supports/{point}/moment"), sketch.dimension)
+        for axis, letter, values in zip(AXES, "xyz", moment.T, strict=True):
+            if sketch.dimension == 3 or letter == "z":
+                unknown += ["M" + letter * (sketch.dimension == 3)] * bool(np.isnan(values).any())
+                texts = _texts("", abs(values), "N*m", study.noise("N*m"))
+                _moment(sketch, "reaction", at, np.outer(np.nan_to_num(values), axis), texts)
+        if unknown:
+            sketch.label("unknown", f"{', '.join(unknown)} undetermined", at, -AXES[sketch.dimension - 1], 0.5)
+
+
+def draw_triad(sketch: Sketch, corner: np.ndarray) -> None:
+    for axis, letter in zip(AXES, "xyz", strict=True):
+        sketch.add("axis", segments(corner, corner + 2 * sketch.unit * axis)[None], 0.35 * sketch.unit)
+        sketch.label("note", letter, corner + 2 * sketch.unit * axis, axis)

@@ -1,0 +1,133 @@
+"""Turns the names of figures into figures, and chooses those that suit a run."""
+
+from collections.abc import Mapping, Sequence
+
+from ..scenario.text import shown, suggestion
+from . import charts, scenes
+from .charts import Chart
+from .scenes import Scene
+from .study import Study
+
+Panel = Scene | Chart
+
+_NEEDS = {
+    "system": "",
+    "reactions": "supports",
+    "inertia": "a motion run with masses",
+    "truss": "bars",
+    "envelope": "beams that carry forces",
+    "chain": "a chain",
+    "paths": "something that moves",
+    "motion": "something that moves",
+    "forces": "several samples and a force that is not zero",
+    "phase": "a motion run in which a point or a planar part moves",
+    "spectrum": "a run over time of at least 8 samples, and something that changes",
+    "energy": "several samples and some energy",
+    "momentum": "a motion run",
+    "modes": 'a run of type "modes" that found some',
+    "poles": "a planar model with one degree of freedom and up to 50 rigid parts",
+    "influence": "a travelling load in a run over time",
+}
+_TAKES_SUBJECT = ("envelope", "paths", "phase", "spectrum", "modes", "influence")
+_MOST_MODES = 6
+
+
+def default_panels(study: Study, picks: Sequence[int] | None, s: float | None) -> list[Panel]:
+    scenario, kind = study.scenario, study.scenario.run.type
+    overlays, is_influence = scenes.overlays(study), kind == "quasistatic" and charts.travelling_load(study)
+    diagrams = [force for force in study.forces if force in overlays]
+    names = ["system"]
+    if not study.is_timed or study.samples == 1:
+        names += ["chain", "modes"] if kind == "modes" else ["chain", "reactions"]
+        names += diagrams if kind != "modes" and (scenario.beams or scenario.bars or not scenario.chains) else []
+        names += ["poles"] if kind == "settle" and scenario.beams else []
+    elif is_influence:
+        names += ["envelope", "influence"] + (["forces"] if study.axial_members else []) + ["paths"] * study.moves
+    else:
+        names += ["paths"] * study.moves + (diagrams if scenario.beams or len(scenario.bars) > 2 else [])
+        names += ["inertia"] * bool(scenario.beams) + ["motion"]
+        names += (["phase"] + ["spectrum"] * charts.oscillates(study)) * (kind == "motion")
+    panels = [panel for name in names for panel in _build(study, name, "", picks, s if is_influence else None)]
+    if study.is_timed and study.samples > 1 and not is_influence:
+        members = charts.member_forces(study)
+        panels += charts.reactions(study) + members[:1] * bool(study.axial_members)
+        panels += [chart for chart in members if chart.y.si == "N*m"][-2:] + charts.energy(study)
+        panels += charts.energy_error(study) + (charts.momentum(study) if not scenario.supports else [])
+    return panels
+
+
+def named_panels(study: Study, name: str, picks: Sequence[int] | None, s: float | None) -> list[Panel]:
+    if name in study.result and name not in _NEEDS:
+        return [*charts.of_path(study, name, s, picks)]
+    figure, _, subject = name.partition(":")
+    if figure not in (*_NEEDS, *study.forces) or (subject and figure not in _TAKES_SUBJECT):
+        known = study.result if "/" in name else [*study.forces, *_NEEDS]
+        hint = "" if "/" in name else ' "simdyn plot --help" lists the figures.'
+        raise study.refusal(f"there is no figure or result {shown(name)}.{suggestion(name, known)}{hint}")
+    if s is not None and figure != "influence":
+        raise study.refusal(f'"{figure}" takes no s; a path such as beams/NAME/M and "influence" do.')
+    if panels := _build(study, figure, subject, picks, s):
+        return list(panels)
+    raise study.refusal(f'the figure "{figure}" needs {_NEEDS.get(figure, "beams or bars")}.')
+
+
+def _build(study: Study, figure: str, subject: str, picks: Sequence[int] | None, s: float | None) -> Sequence[Panel]:
+    """Nothing where the figure does not fit the run."""
+    scenario, changes = study.scenario, study.samples > 1
+    is_motion = scenario.run.type == "motion" and changes
+    match figure:
+        case "system":
+            return [scenes.system(study, picks)]
+        case "reactions" | "inertia" if figure in scenes.overlays(study):
+            return [scenes.forces(study, figure, picks)]
+        case "truss" | "N" if study.axial_members:
+            return [scenes.forces(study, "N", picks)]
+        case _ if figure in study.forces and scenario.beams:
+            return [scenes.forces(study, figure, picks)]
+        case "envelope" if scenario.beams:
+            forces = (
+                [one_of(study, subject, study.forces, "section force")] if subject else filter(study.acts, study.forces)
+            )
+            return [scenes.envelope(study, force, picks) for force in forces]
+        case "chain" if scenario.chains:
+            return [scenes.chain(study)]
+        case "paths" if changes and (study.moves or study.travel or subject):
+            points = [one_of(study, subject, scenario.points, "point")] if subject else scenes.traced_points(study)
+            return [scenes.paths(study, points)]
+        case "motion" if changes:
+            return charts.motion(study)
+        case "forces" if changes:
+            return charts.member_forces(study) + charts.reactions(study) * (not charts.travelling_load(study))
+        case "phase" if is_motion:
+            return charts.phase(study, subject)
+        case "spectrum":
+            return charts.spectrum(study, subject)
+        case "energy" if changes:
+            return charts.energy(study) + charts.energy_error(study)
+        case "momentum" if is_motion:
+            return charts.momentum(study)
+        case "modes" if mode_count(study):
+            numbers = [mode_number(study, subject)] if subject else range(min(mode_count(study), _MOST_MODES))
+            return [scenes.mode(study, number) for number in numbers]
+        case "poles" if scenes.pole_parts(study):
+            return [scenes.poles(study)]
+        case "influence":
+            return charts.influence(study, subject and one_of(study, subject, study.result, "result"), s)
+    return []
+
+
+def one_of(study: Study, name: str, known: Sequence[str] | Mapping[str, object], kind: str) -> str:
+    if name not in known:
+        raise study.refusal(f"there is no {kind} {shown(name)}.{suggestion(name, known)}")
+    return name
+
+
+def mode_count(study: Study) -> int:
+    return len(study.result["modes/frequency"]) if "modes/frequency" in study.result else 0
+
+
+def mode_number(study: Study, subject: str) -> int:
+    """Users count from 1."""
+    if not (subject.isascii() and subject.isdigit() and 1 <= int(subject[:9]) <= mode_count(study)):
+        raise study.refusal(f"there is no mode {shown(subject)}: the result has {mode_count(study)}.")
+    return int(subject) - 1

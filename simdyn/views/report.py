@@ -1,0 +1,182 @@
+"""One HTML file that holds its script, its style and its data, and asks the network for nothing."""
+
+import json
+from collections.abc import Iterator
+from html import escape
+from importlib import resources
+from pathlib import Path
+from string import Template
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._version import __version__
+from ..results.replacing import replacing
+from ..results.result import Result
+from . import charts, scenes
+from .files import check_suffix
+from .loads import draw_loads
+from .packing import Pack, numbers_in_a_frame
+from .panels import mode_count
+from .parts import name_parts, name_points
+from .sampling import evenly
+from .scenes import Scene
+from .sketch import DEFAULT_VIEW
+from .study import Study
+from .style import LETTERING, SERIES, STYLES
+from .supports import draw_supports
+from .tables import MOST_ROWS, Table, facts, tables
+
+_MOST_FRAMES = 1001
+_MOST_NUMBERS = 2_000_000  # in all frames of the film: 5.3 MB of text even if nothing could be compressed
+_MOST_CHART_POINTS = 200_000
+_MOST_MODES, _MODE_FRAMES = 8, 32
+_SCRIPTS = ("data.js", "stage.js", "chart.js", "main.js")
+_CHOICES = {"reactions": "Reactions", "inertia": "Inertia loads"}
+
+
+class Layer(NamedTuple):
+    name: str
+    role: str  # always, supports (hidden under reactions), choice (one at a time) or switch
+    scene: Scene
+
+
+def report(result: Result, path: Path) -> None:
+    check_suffix(path, ".html", ".htm")
+    study = Study(result)
+    page = Template(_asset("report.html")).substitute(
+        title=escape(result.title),
+        style=_asset("report.css"),
+        description=escape(result._scenario.description),
+        facts="".join(f"<li>{escape(fact)}</li>" for fact in facts(study)),
+        alerts="".join(f'<p class="alert">{escape(alert)}</p>' for alert in _alerts(result)),
+        tables="\n".join(map(_table, tables(study))),
+        scenario=escape(result.scenario_text),
+        version=__version__,
+        data=json.dumps(_data(study), separators=(",", ":"), allow_nan=False).replace("<", "\\u003c"),
+        script="\n".join(map(_asset, _SCRIPTS)),
+    )
+    with replacing(path) as temporary:
+        temporary.write_text(page, encoding="utf-8", errors="replace")
+
+
+def _asset(name: str) -> str:
+    return (resources.files(__package__) / "page" / name).read_text(encoding="utf-8")
+
+
+def _alerts(result: Result) -> list[str]:
+    stopped = ["The run stopped early: this result is incomplete."] * (result.status != "complete")
+    return stopped + result.warnings[:20]
+
+
+def _table(table: Table) -> str:
+    def cell(text: str, column: int) -> str:
+        is_verdict = not table.header[column]
+        return f'<td class="{text.lower()}">{text}</td>' if is_verdict else f"<td>{escape(text)}</td>"
+
+    header = "".join(f"<th>{escape(text)}</th>" for text in table.header)
+    rows = "".join(f"<tr>{''.join(map(cell, row, range(len(row))))}</tr>" for row in table.rows)
+    more = f"<p>And {table.total - MOST_ROWS} more in the result file.</p>" * (table.total > MOST_ROWS)
+    body = f'<div class="scroll"><table><thead><tr>{header}</tr></thead><tbody>{rows}</tbody></table></div>{more}'
+    width = " wide" * (table.title == "Expected answers")
+    return f'<section class="card{width}"><h2>{escape(table.title)}</h2>{body}</section>'
+
+
+def _layers(study: Study, picks: np.ndarray) -> Iterator[Layer]:
+    scenario, pose = study.scenario, study.pose(picks)
+    base = scenes.structure(study.sketch(pose), pose, study, supports=False, names=False)
+    supports, names, loads, paths = (base.blank() for _ in range(4))
+    draw_supports(supports, pose, study)
+    yield Layer("", "always", Scene("", scenes.with_depth(base, pose)))
+    yield Layer("", "supports", Scene("", supports))
+    for what in scenes.overlays(study):
+        sketch = base.blank()
+        yield Layer(_CHOICES.get(what, what), "choice", Scene(scenes.overlay(sketch, pose, study, what), sketch))
+    if scenario.loads:
+        draw_loads(loads, pose, study)
+        yield Layer("Loads", "switch", Scene("", loads))
+    name_points(names, pose)
+    if not study.moves:
+        name_parts(names, pose)
+    yield Layer("Names", "switch", Scene("", names))
+    paths.frames = 1
+    if (
+        study.moves
+        and study.is_timed
+        and (legend := scenes.draw_paths(paths, study, scenes.traced_points(study), 4000))
+    ):
+        yield Layer("Paths", "switch", Scene("", paths, legend={style: f"path of {p}" for style, p in legend.items()}))
+    elif not study.is_timed and (legend := scenes.draw_theory(paths, study)):
+        yield Layer("Theory", "switch", Scene("", paths, legend=legend))
+
+
+def _frames(study: Study) -> np.ndarray:
+    """As many as fit, among them those with the governing section forces."""
+    governing = [study.critical, *(study.peak(force)[1] for force in study.forces)]
+    if study.samples <= 12:
+        return np.arange(study.samples)
+    trial = _layers(study, np.union1d(evenly(study.samples, 5), governing))
+    cost = sum(numbers_in_a_frame(layer.scene.sketch) for layer in trial if layer.scene.sketch.frames > 1)
+    return np.union1d(evenly(study.samples, int(np.clip(_MOST_NUMBERS / (cost + 1), 2, _MOST_FRAMES))), governing)
+
+
+def _charts(study: Study) -> list[charts.Chart]:
+    if study.samples == 1:
+        return []
+    if not study.is_timed:
+        return charts.motion(study) * _is_settling_seen(study)
+    found = charts.influence(study)
+    found += charts.motion(study) + charts.member_forces(study) + ([] if found else charts.reactions(study))
+    if study.scenario.run.type == "motion":
+        found += charts.phase(study) + charts.spectrum(study) * charts.oscillates(study)
+        found += charts.energy(study) + charts.energy_error(study) + charts.momentum(study)
+    return found
+
+
+def _is_settling_seen(study: Study) -> bool:
+    return bool(np.ptp(study.pose([0, -1]).cloud, axis=0).max() > 1e-3 * study.size)
+
+
+def _film(pack: Pack, name: str, layers: list[Layer], **facts: Any) -> dict[str, Any]:
+    packed = [
+        {"name": name, "role": role, "title": scene.title, "keys": scene.keys(), **pack.sketch(scene.sketch)}
+        for name, role, scene in layers
+    ]
+    return {"name": name, "layers": packed, "unit": layers[0].scene.sketch.unit, **facts}
+
+
+def _data(study: Study) -> dict[str, Any]:
+    pack, picks, found = Pack(), _frames(study), _charts(study)
+    layers = list(_layers(study, picks))
+    bending = [force for force in study.forces if force[0] == "M" and study.acts(force)]
+    has_truss = len(study.scenario.bars) > 2 and not bending
+    run = _film(
+        pack,
+        "Motion" if study.is_timed else "Way to rest" if study.samples > 1 else "Structure",
+        layers,
+        times=study.times[picks].tolist() if study.is_timed else None,
+        captions=list(map(study.when, picks)),
+        first=int(np.searchsorted(picks, study.critical if study.scenario.beams else study.home)),
+        choice=max(bending, key=lambda force: study.peak(force)[0], default="N" if has_truss else ""),
+    )
+    films, phases = [run], np.cos(2 * np.pi * np.arange(_MODE_FRAMES) / _MODE_FRAMES)
+    room = _MOST_NUMBERS // 4 // (_MODE_FRAMES * (numbers_in_a_frame(layers[0].scene.sketch) + 1))
+    for number in range(min(mode_count(study), _MOST_MODES, max(room, 1))):
+        scene = scenes.mode(study, number, phases if room else phases[:1])
+        captions = [""] * scene.sketch.frames
+        films.append(_film(pack, scene.title, [Layer("", "always", scene)], captions=captions, first=0, loops=True))
+    if scenes.pole_parts(study):
+        scene = scenes.poles(study)
+        films.append(_film(pack, "Pole plan", [Layer("", "always", scene)], captions=[""], first=0))
+    most = int(np.clip(_MOST_CHART_POINTS / (sum(len(chart.series) for chart in found) + 1), 1200, 4002))
+    return {
+        "dimension": study.scenario.dimension,
+        "view": DEFAULT_VIEW,
+        "styles": {name: style._asdict() | {"faint": style.is_faint} for name, style in STYLES.items()},
+        "lettering": {name: lettering._asdict() for name, lettering in LETTERING.items()},
+        "colors": SERIES,
+        "films": films,
+        "firstFilm": int(mode_count(study) > 0),
+        "charts": [pack.chart(chart, picks, most) for chart in found],
+        "bytes": pack.text(),
+    }

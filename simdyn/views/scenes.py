@@ -1,0 +1,270 @@
+"""The figures that show the structure itself, each as a sketch with a title."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from itertools import combinations
+
+import numpy as np
+
+from ..model.geometry import AXES
+from ..results.curves import matching_curve
+from ..results.placement import spatial
+from ..scenario.schema import points_of
+from .diagrams import draw_diagram, draw_envelope, title_of
+from .loads import draw_inertia, draw_loads, draw_reactions, draw_triad
+from .parts import draw_ghosts, draw_parts, name_parts, name_points
+from .pose import Displaced, Pose
+from .sampling import evenly, with_peaks
+from .sketch import Sketch, direction, length_of, segments
+from .study import Study
+from .style import STYLES
+from .supports import draw_joints, draw_supports
+from .wording import amount, figures
+
+_MOST_PATH_SAMPLES = 20_000
+
+
+@dataclass
+class Scene:
+    title: str
+    sketch: Sketch
+    has_axes: bool = False  # with ticks; only a planar one can
+    legend: dict[str, str] = field(default_factory=dict)  # texts by style
+
+    def keys(self) -> dict[str, str]:
+        """What its colours mean."""
+        used = {mark.style: STYLES[mark.style].legend for mark in self.sketch.marks}
+        return {style: text for style, text in (used | self.legend).items() if text and style in used}
+
+
+def structure(sketch: Sketch, pose: Pose, study: Study, supports: bool = True, names: bool = True) -> Sketch:
+    draw_parts(sketch, pose)
+    draw_joints(sketch, pose)
+    if supports:
+        draw_supports(sketch, pose, study)
+    if names:
+        name_points(sketch, pose)
+    return sketch
+
+
+def with_depth(sketch: Sketch, pose: Pose) -> Sketch:
+    """In space, a floor grid with the axes, and plumb lines to it: a projection alone hides depth."""
+    if sketch.dimension == 2:
+        return sketch
+    cloud = pose.cloud.reshape(-1, 3)
+    low, high = cloud.min(axis=0), cloud.max(axis=0)
+    wish = max(high - low) / 6 or 3 * sketch.unit
+    power = 10 ** np.floor(np.log10(wish))
+    step = power * min(factor for factor in (1, 2, 5, 10) if factor * power >= wish)
+    xs, ys = (np.arange(np.floor(low[n] / step - 0.4), np.ceil(high[n] / step + 0.4) + 0.5) * step for n in (0, 1))
+    floor = low[2] - sketch.unit
+    lines = [[(x, ys[0], floor), (x, ys[-1], floor)] for x in xs] + [
+        [(xs[0], y, floor), (xs[-1], y, floor)] for y in ys
+    ]
+    sketch.add("grid", np.array(lines)[None])
+    sketch.label("note", f"grid {amount(step, 'm')}", np.array((xs[-1], ys[0], floor)), (1, -1, -1))
+    draw_triad(sketch, np.array((xs[0], ys[0], floor)))
+    for point in pose.points if len(pose.points) <= 12 and pose.frames == sketch.frames else ():
+        sketch.add("drop", segments(pose.point(point), pose.point(point) * (1, 1, 0) + floor * AXES[2]))
+    return sketch
+
+
+def overlay(sketch: Sketch, pose: Pose, study: Study, what: str) -> str:
+    """Draws forces on the structure, and gives their heading."""
+    if what in study.forces:
+        return draw_diagram(sketch, pose, study, what).heading(title_of(what))
+    heading, draw = _OVERLAYS[what]
+    draw(sketch, pose, study)
+    return heading
+
+
+_OVERLAYS: dict[str, tuple[str, Callable[[Sketch, Pose, Study], None]]] = {
+    "system": ("Loads", draw_loads),
+    "reactions": ("Reactions", draw_reactions),
+    "inertia": ("Inertia loads", draw_inertia),
+}
+
+
+def overlays(study: Study) -> list[str]:
+    """The section forces and other overlays that have something to show."""
+    scenario = study.scenario
+    found = [force for force in study.forces if study.acts(force) or (force == "N" and study.axial_members)]
+    found += ["reactions"] * bool(scenario.supports)
+    has_mass = scenario.masses or any(
+        study.result[f"{scenario.table_of[name]}/{name}/mass"] for name in scenario.rigid_parts
+    )
+    return found + ["inertia"] * bool(scenario.run.type == "motion" and has_mass)
+
+
+def _times_heading(study: Study, sketch: Sketch, pose: Pose, picks: Sequence[int]) -> str:
+    """One time goes in the title; several are written beside the point that moves most."""
+    if len(picks) == 1:
+        return f", {study.when(picks[0])}" if study.is_timed or study.when(picks[0]) != "at rest" else ""
+    for point in list(study.travel)[:1]:
+        sketch.label("note", list(map(study.when, picks)), pose.point(point), -pose.leaving(point).sum(axis=1), 0.3)
+    return ""
+
+
+def system(study: Study, picks: Sequence[int] | None) -> Scene:
+    pose = study.pose(picks or study.home)
+    sketch = structure(study.sketch(pose), pose, study, names=pose.frames == 1)
+    draw_loads(sketch, pose, study, nominal=not picks)
+    if pose.frames == 1:
+        name_parts(sketch, pose)
+    if picks:
+        when = _times_heading(study, sketch, pose, picks)
+    else:
+        has_moved = length_of(pose.cloud - study.pose(0).cloud).max() > 0.02 * study.size
+        when = " at the start" if study.is_timed and study.moves else f" {study.when(study.home)}" * bool(has_moved)
+    return Scene(f"System{when}", with_depth(sketch, pose), has_axes=True)
+
+
+def forces(study: Study, what: str, picks: Sequence[int] | None) -> Scene:
+    """A section force, the reactions or the inertia loads."""
+    picks = picks or [study.critical]
+    pose = study.pose(picks)
+    sketch = structure(study.sketch(pose), pose, study, supports=what != "reactions", names=len(picks) == 1)
+    title = overlay(sketch, pose, study, what)
+    if what == "reactions":
+        draw_loads(sketch, pose, study)
+    if what in study.forces and not (study.acts(what) or (what == "N" and study.axial_members)):
+        title = f"{title_of(what)}: zero everywhere"
+    return Scene(title + _times_heading(study, sketch, pose, picks), with_depth(sketch, pose))
+
+
+def envelope(study: Study, force: str, picks: Sequence[int] | None) -> Scene:
+    pose = study.pose(picks[0] if picks else study.home)
+    sketch = structure(study.sketch(pose), pose, study)
+    heading = draw_envelope(sketch, pose, study, force).heading(f"Envelope of {force}")
+    return Scene(f"{heading} over the whole run", with_depth(sketch, pose))
+
+
+def _stages(study: Study, count: int) -> np.ndarray:
+    """Samples on the way to rest, equally far apart in shape rather than in time."""
+    way = study.pose(evenly(study.samples, 400))
+    covered = np.cumsum([0.0, *length_of(np.diff(way.cloud, axis=0)).max(axis=1)])
+    return np.unique(way.store.picks[np.searchsorted(covered, np.linspace(0, covered[-1], count + 2)[1:-1])])
+
+
+def draw_theory(sketch: Sketch, study: Study) -> dict[str, str]:
+    """The closed forms that fit settled chains. Gives their legend."""
+    is_settled = not study.is_timed and study.result.status == "complete"
+    found = (matching_curve(study.result, name) for name in list(study.scenario.chains)[:12] if is_settled)
+    curves = [curve for curve in found if curve]
+    for curve in curves:
+        sketch.add("theory", spatial(curve.points)[None])
+    names, distance = dict.fromkeys(curve.name for curve in curves), max((one.distance for one in curves), default=0)
+    return {"theory": f"{' and '.join(names)}, within {amount(distance, 'm', 2)}"} if curves else {}
+
+
+def chain(study: Study) -> Scene:
+    """The way to rest, with the textbook curve over it."""
+    pose, start, way = study.pose(study.samples - 1), study.pose(0), study.pose(_stages(study, 7))
+    sketch = structure(study.sketch(pose, start, way), pose, study)
+    legend, facts = {"chain": study.when(study.samples - 1)}, []
+    if length_of(pose.cloud - start.cloud).max() > 0.003 * study.size:
+        draw_ghosts(sketch, way)
+        draw_ghosts(sketch, start, "start")
+        legend["ghost"] = "in between" if study.is_timed else "settling"
+    legend |= draw_theory(sketch, study)
+    for name in study.scenario.chains if len(study.scenario.chains) == 1 else ():
+        for text, leaf, si in (("sag", "sag", "m"), ("H =", "horizontal_force", "N")):
+            value = pose.store.read(f"chains/{name}/{leaf}")[0]
+            facts += [f"{text} {amount(value, si)}"] * int(np.isfinite(value))
+    title = ("Chain" if study.is_timed else "Way to rest") + ": " * bool(facts) + ", ".join(facts)
+    return Scene(title, with_depth(sketch, pose), True, legend)
+
+
+def traced_points(study: Study) -> list[str]:
+    """Those that move most, masses first."""
+    carrying = {mass.at for mass in study.scenario.masses.values()}
+    return sorted(list(study.travel)[:12], key=lambda point: point not in carrying)[:4]
+
+
+def draw_paths(sketch: Sketch, study: Study, points: Sequence[str], most: int = _MOST_PATH_SAMPLES) -> dict[str, str]:
+    legend = {}
+    for number, point in enumerate(points):
+        path = study.result[f"points/{point}/position"]
+        kept = np.unique(np.concatenate([evenly(len(path), most), *(with_peaks(one, most // 8) for one in path.T)]))
+        sketch.add(f"path{number}", spatial(path[kept])[None])
+        legend[f"path{number}"] = point
+    return legend
+
+
+def paths(study: Study, points: Sequence[str]) -> Scene:
+    pose = study.pose(0)
+    sketch = structure(study.sketch(pose, study.survey), pose, study)
+    legend = draw_paths(sketch, study, points)
+    if not points:
+        draw_ghosts(sketch, study.pose(evenly(study.samples, 12)))
+    return Scene("Paths", with_depth(sketch, study.survey), True, legend)
+
+
+def mode_pose(study: Study, number: int, phases: np.ndarray) -> Displaced:
+    amplitudes = 0.07 * study.size * phases
+    return Displaced(study.result, study.samples - 1, lambda path: study.result[f"modes/{path}"][number], amplitudes)
+
+
+def mode_title(study: Study, number: int) -> str:
+    frequency = study.result["modes/frequency"][number]
+    return f"Mode {number + 1}: " + ("unstable" if np.isnan(frequency) else amount(frequency, "Hz"))
+
+
+def mode(study: Study, number: int, phases: np.ndarray | None = None) -> Scene:
+    rest, pose = study.pose(study.samples - 1), mode_pose(study, number, np.ones(1) if phases is None else phases)
+    sketch = structure(study.sketch(pose, rest), pose, study, names=False)
+    draw_ghosts(sketch, rest)
+    is_still = length_of(pose.cloud - rest.cloud).max() < 1e-6 * study.size
+    return Scene(mode_title(study, number) + ", turning on the spot" * bool(is_still), with_depth(sketch, rest))
+
+
+def pole_parts(study: Study) -> list[str]:
+    """The parts in the pole plan that move."""
+    names = [*study.scenario.rigid_parts, *study.scenario.bars]
+    found = [name for name in names[:51] if f"structure/poles/{name}/ground" in study.result]
+    return [name for name in found if np.isfinite(study.result[f"structure/poles/{name}/ground"]).all()]
+
+
+def poles(study: Study) -> Scene:
+    """Each part's pole, and those of neighbours against each other, on the lines that find them."""
+    result, pose, parts = study.result, study.pose(0), pole_parts(study)
+    middle, reach = pose.cloud[0].mean(axis=0), 2.5 * study.size
+    sketch = structure(study.sketch(pose), pose, study, names=False)
+
+    def shift(path: str) -> np.ndarray:
+        return result[path.replace("points", "structure/mechanisms", 1)][0]
+
+    if not study.scenario.chains:
+        draw_ghosts(sketch, Displaced(result, 0, shift, np.array([0.05 * study.size])))
+    named: list[tuple[np.ndarray, list[str]]] = []
+
+    def mark(first: str, second: str, text: str, near: np.ndarray) -> np.ndarray | None:
+        """Gives where lines to the pole end. One that is off the paper is an arrow from `near`."""
+        x, y, is_finite = result[f"structure/poles/{first}/{second}"]
+        place = np.array([x, y, 0.0])
+        if np.isnan(x):
+            return None
+        if not is_finite or length_of(place - middle) > reach:
+            way = direction(place - near * is_finite)
+            text += f" at ({figures(x)}, {figures(y)}) m" if is_finite else " at ∞"
+            sketch.arrow("drive", near[None], (near + 3 * sketch.unit * way)[None], 0.5)
+            sketch.label("pole", text, near + 3 * sketch.unit * way, way)
+            return None
+        texts = next((texts for at, texts in named if length_of(at - place) < 1e-6 * study.size), None)
+        named.append((place, [text])) if texts is None else texts.append(text)
+        return place
+
+    main = {}
+    for number, name in enumerate(parts, 1):
+        main[name] = mark(name, "ground", f"({number})", pose.course(name)[0].mean(axis=0))
+        sketch.label("part", f"{number}: {name}", pose.course(name)[:, :2].mean(axis=1))
+    for (a, first), (b, second) in combinations(enumerate(parts, 1), 2):
+        for point in sorted({*points_of(study.scenario.parts[first])} & {*points_of(study.scenario.parts[second])})[:1]:
+            shared = mark(first, second, f"({a},{b})", pose.point(point)[0])
+            for end in (main[first], main[second]) if shared is not None else ():
+                if end is not None:
+                    sketch.add("pole_line", np.array([[shared, end]]))
+    for place, texts in named:
+        sketch.dots("pole", place[None], 0.13)
+        sketch.label("pole", " ".join(texts), place, clearance=0.25)
+    return Scene("Pole plan at the start", sketch, True, {"ghost": "virtual displacement"})

@@ -1,0 +1,150 @@
+"""What all figures of one result share: a survey of its motion, its scales and its telling moments."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..analysis.forces import SECTION_FORCES
+from ..errors import ScenarioError
+from ..results.result import Result
+from .pose import Pose
+from .sampling import largest, scattered
+from .sketch import Sketch, length_of, projection
+from .wording import amount
+
+_NOISE = 1e-7  # of the largest force: what the solvers leave where the answer is zero
+
+
+class Study:
+    def __init__(self, result: Result, view: Sequence[float] | None = None) -> None:
+        self.result, self.scenario, self.samples = result, result._scenario, result._store.samples
+        if view is not None and not (np.shape(view) == (2,) and np.isfinite(view).all()):
+            raise self.refusal("the view must be an azimuth and an elevation in degrees, such as -55 22.")
+        self.onto = projection(self.scenario.dimension, view)
+        self.is_timed = self.scenario.run.is_timed
+        self.forces = SECTION_FORCES[self.scenario.dimension]
+        self.home = 0 if self.is_timed else self.samples - 1
+        """The sample that shows the system: the start of a motion, or the rest."""
+        self._poses: dict[tuple[int, ...], Pose] = {}
+        self._peaks: dict[str, dict[str, tuple[float, int]]] = {}
+
+    def refusal(self, cause: str) -> ScenarioError:
+        return ScenarioError(f"{getattr(self.result._store, 'path', self.scenario.source.name)}: {cause}")
+
+    def pose(self, picks: Any) -> Pose:
+        key = tuple(np.atleast_1d(picks).tolist())
+        if key not in self._poses:
+            self._poses[key] = Pose(self.result, picks)
+        return self._poses[key]
+
+    @cached_property
+    def times(self) -> np.ndarray:
+        return self.result["time"]
+
+    @cached_property
+    def survey(self) -> Pose:
+        """Enough of a motion to know where things go; of a static run, its rest."""
+        return self.pose(scattered(self.samples, 120) if self.is_timed else self.home)
+
+    @cached_property
+    def size(self) -> float:
+        """The model's diagonal; for a lone point, that of its path."""
+        cloud = self.survey.cloud
+        own, swept = length_of(np.ptp(cloud, axis=1)).max(), length_of(np.ptp(cloud, axis=(0, 1)))
+        return float(own or swept or 1.0)
+
+    @cached_property
+    def travel(self) -> dict[str, float]:
+        """How far each point ranges, the farthest first; those that stay are left out."""
+        ranges = {name: float(length_of(np.ptp(self.survey.point(name), axis=0))) for name in self.survey.points}
+        least = max(1e-9 * self.size, 1e-6 * max(ranges.values(), default=0.0))
+        return {name: ranges[name] for name in sorted(ranges, key=lambda name: -ranges[name]) if ranges[name] > least}
+
+    @cached_property
+    def moves(self) -> bool:
+        """Enough to be seen in a sketch."""
+        return bool(length_of(np.ptp(self.survey.cloud, axis=0)).max() > 0.02 * self.size)
+
+    @cached_property
+    def member_length(self) -> float:
+        """That of a typical bar or beam."""
+        members = [*self.scenario.bars, *self.scenario.beams][:200]
+        lengths = [length_of(np.diff(self.survey.course(name)[0], axis=0)).sum() for name in members]
+        return float(np.quantile(lengths, 0.7)) if lengths else np.inf
+
+    def sketch(self, *poses: Pose) -> Sketch:
+        """An empty one for the first pose, with symbols sized for a picture that holds all of them."""
+        cloud = np.concatenate([pose.cloud.reshape(-1, 3) for pose in poses])
+        width, height = np.ptp(cloud @ self.onto.T, axis=0)
+        unit = max(width / 30, height / 19) or self.size / 19
+        return Sketch(poses[0].frames, self.scenario.dimension, min(unit, self.member_length / 4.5, self.size / 7))
+
+    def sample_at(self, time: float) -> int:
+        first, last = self.times[0], self.times[-1]
+        slack = 1e-3 * (last - first)
+        if not first - slack <= time <= last + slack:
+            raise self.refusal(f"there is no time {time:g} s: the result runs from {first:g} to {last:g} s.")
+        return int(abs(self.times - time).argmin())
+
+    def when(self, sample: int) -> str:
+        if self.is_timed:
+            return f"t = {amount(self.times[sample], 's')}"
+        return "at rest" if sample == self.samples - 1 and self.result.status == "complete" else "on the way to rest"
+
+    def peaks(self, force: str) -> dict[str, tuple[float, int]]:
+        """The largest magnitude of a section force in each beam, and its sample; of a static run, at its rest."""
+        if force not in self._peaks:
+            self._peaks[force] = {}
+            for beam in self.scenario.beams:
+                paths = (f"beams/{beam}/{force}_{side}" for side in ("max", "min"))
+                sizes = np.fmax(*(abs(self.result._store.read(path, slice(self.home, None))) for path in paths))
+                first = int((sizes >= (1 - 1e-4) * largest(sizes)).argmax())
+                self._peaks[force][beam] = largest(sizes), self.home + first
+        return self._peaks[force]
+
+    def peak(self, force: str) -> tuple[float, int]:
+        """Over all beams."""
+        return max(self.peaks(force).values(), key=lambda peak: peak[0], default=(0.0, self.home))
+
+    @cached_property
+    def axial_members(self) -> list[str]:
+        scenario = self.scenario
+        return [*scenario.bars, *scenario.springs, *scenario.ropes, *scenario.chains]
+
+    @cached_property
+    def _force_scale(self) -> float:
+        scenario, store = self.scenario, self.survey.store
+        paths = [f"supports/{point}/force" for point in scenario.supports]
+        paths += [f"{scenario.table_of[name]}/{name}/N" for name in self.axial_members]
+        sizes = [largest(store.read(path)) for path in paths]
+        sizes += [self.peak(force)[0] / (self.size if force[0] == "M" else 1.0) for force in self.forces]
+        gravity = np.linalg.norm(scenario.gravity_vector)
+        return max(sizes + [gravity * store.read(f"beams/{beam}/mass") for beam in scenario.beams])
+
+    def noise(self, unit: str) -> float:
+        """Below this, a force or a moment counts as zero."""
+        return _NOISE * self._force_scale * (self.size if unit == "N*m" else 1.0)
+
+    def acts(self, force: str) -> bool:
+        """Whether a section force is anywhere other than zero, or undetermined."""
+        if self.peak(force)[0] > self.noise(unit_of(force)):
+            return True
+        return any(np.isnan(self.survey.store.read(f"beams/{beam}/{force}")).any() for beam in self.scenario.beams)
+
+    @cached_property
+    def critical(self) -> int:
+        """The sample with the largest bending moment, or else with the largest force."""
+        bending = [force for force in self.forces if force[0] == "M" and self.acts(force)]
+        if self.scenario.beams or not self.is_timed:
+            return max((self.peak(force) for force in bending or self.forces), key=lambda peak: peak[0])[1]
+        sizes = np.zeros(self.samples)
+        for name in self.axial_members[:200]:
+            leaf = "N_max" if name in self.scenario.chains else "N"
+            sizes = np.fmax(sizes, abs(self.result[f"{self.scenario.table_of[name]}/{name}/{leaf}"]))
+        return int((sizes >= (1 - 1e-4) * sizes.max()).argmax())
+
+
+def unit_of(force: str) -> str:
+    return "N*m" if force[0] == "M" else "N"

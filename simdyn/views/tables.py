@@ -1,0 +1,118 @@
+"""The report's tables, as text."""
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ..results.expectations import verdicts
+from ..results.summary import governing, number, structure_lines
+from .study import Study, unit_of
+from .wording import amount, figures
+
+MOST_ROWS = 200
+
+
+class Table(NamedTuple):
+    title: str
+    header: list[str]
+    rows: list[list[str]]
+    total: int = 0  # of the things listed, where there may be more than fit
+
+
+def _force(study: Study, value: float, si: str) -> str:
+    return "undetermined" if np.isnan(value) else amount(value, si, 6) if abs(value) > study.noise(si) else "0"
+
+
+def _range(study: Study, path: str) -> np.ndarray:
+    """By component: the least and the greatest value; of a static run, the one at rest."""
+    result = study.result
+    values = [result._take(path, end) for end in ("min", "max")] if study.is_timed else [result._sample(path, -1)]
+    return np.reshape(values, (len(values), -1)).T
+
+
+def _range_header(study: Study) -> list[str]:
+    return ["Least", "Greatest"] if study.is_timed else ["Value"]
+
+
+def _reactions(study: Study) -> Table:
+    supports, rows = study.scenario.supports, []
+    for point, support in list(supports.items())[:MOST_ROWS]:
+        for letter, leaf, si in (("F", "force", "N"), ("M", "moment", "N*m"))[: 1 + support.acts_on_turning]:
+            ranges = _range(study, f"supports/{point}/{leaf}")
+            for axis, values in zip("xyz" if len(ranges) > 1 else [""], ranges, strict=False):
+                rows.append([f"{point} ({support.type})", letter + axis, *(_force(study, one, si) for one in values)])
+    return Table("Reactions", ["Support", "Component", *_range_header(study)], rows, len(supports))
+
+
+def _sections(study: Study) -> Table:
+    beams, rows = study.scenario.beams, []
+    for beam in list(beams)[:MOST_ROWS]:
+        for force in study.forces:
+            value, s, time = governing(study.result, beam, force)
+            text = _force(study, value, unit_of(force))
+            where = ["", ""] if text in ("0", "undetermined") else [amount(s, "m"), amount(time, "s")]
+            rows.append([beam, force, text, *where[: 1 + study.is_timed]])
+    header = ["Beam", "Force", "Largest", "At s", *["At t"] * study.is_timed]
+    return Table("Governing section forces", header, rows, len(beams))
+
+
+def _members(study: Study) -> Table:
+    scenario = study.scenario
+    names = [*scenario.bars, *scenario.springs, *scenario.ropes]
+    rows = [
+        [name, *(_force(study, one, "N") for one in _range(study, f"{scenario.table_of[name]}/{name}/N")[0])]
+        for name in names[:MOST_ROWS]
+    ]
+    return Table("Axial forces, tension positive", ["Member", *_range_header(study)], rows, len(names))
+
+
+def _chains(study: Study) -> Table:
+    chains, leaves = study.scenario.chains, {"length": "m", "sag": "m", "horizontal_force": "N", "N_max": "N"}
+    rows = []
+    for name in list(chains)[:MOST_ROWS]:
+        values = [(study.result._sample(f"chains/{name}/{leaf}", -1), si) for leaf, si in leaves.items()]
+        rows.append([name, *("undetermined" if np.isnan(value) else amount(value, si, 6) for value, si in values)])
+    header = ["Chain", "Length", "Sag", "Horizontal force", "Largest force"]
+    return Table("Chains at the end" if study.is_timed else "Chains", header, rows, len(chains))
+
+
+def _mark(passed: bool) -> str:
+    return "passed" if passed else "FAILED"
+
+
+def tables(study: Study) -> Iterator[Table]:
+    result = study.result
+    frequencies = result.get("modes/frequency", ())
+    modes = [[str(n), "unstable" if np.isnan(one) else amount(one, "Hz", 6)] for n, one in enumerate(frequencies, 1)]
+    checks = [
+        [name.replace("_", " "), f"{check.value:.1e}", f"{check.limit:.0e}", _mark(check.passed)]
+        for name, check in result.checks.items()
+    ]
+    answers = [
+        [one.label, one.problem or number(one.computed, 9), number(one.expected, 9), one.unit, _mark(one.passed)]
+        for one in (verdicts(result) if result.status == "complete" else ())
+    ]
+    events = Counter(zip(result["events/kind"], result["events/part"], strict=True))
+    found = (
+        _reactions(study),
+        _sections(study),
+        _members(study),
+        _chains(study),
+        Table("Natural frequencies", ["Mode", "Frequency"], modes[:MOST_ROWS], len(modes)),
+        Table("Events", ["Kind", "Part", "Count"], [[*key, str(count)] for key, count in events.items()][:MOST_ROWS]),
+        Table("Checks", ["Balance", "Relative error", "Limit", ""], checks),
+        Table("Parameters", ["Name", "SI value"], [[name, figures(one, 9)] for name, one in result.parameters.items()]),
+        Table("Expected answers", ["Result", "Computed", "Expected", "Unit", ""], answers),
+    )
+    return (table for table in found if table.rows)
+
+
+def facts(study: Study) -> list[str]:
+    """A few words each on the run and the structure."""
+    result, span = study.result, f" over {amount(study.times[-1], 's')}" * study.is_timed
+    counts = [int(result[f"structure/{name}"]) for name in ("degrees_of_freedom", "indeterminacy")]
+    run = f"{study.scenario.run.type}: {study.samples} sample{'s' * (study.samples != 1)}{span}"
+    redundant, is_exceptional = list(result["structure/redundant_parts"]), result["structure/exceptional"]
+    return [run, *structure_lines(counts[0], counts[1], [], redundant, is_exceptional)]

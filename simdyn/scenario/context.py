@@ -6,12 +6,11 @@ from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
 from ..errors import ScenarioError
-from .expression import NAME, Quantity, parse
+from .expression import MAX_LENGTH, NAME, Quantity, parse
 from .formula import VARIABLES
+from .history import History
 from .source import Place, Source
-from .text import Invalid, plain, shown
-
-_MAX_PROBLEMS = 20
+from .text import MAX_PROBLEMS, Invalid, plain, shown
 
 
 class Reported(Exception):
@@ -22,12 +21,16 @@ class Context:
     def __init__(self, source: Source, dimension: int = 2, points: Collection[str] = ()) -> None:
         self.source, self.dimension, self.points = source, dimension, points
         self.problems: list[str] = []
-        self.warnings: list[str] = []
+        self.doubts = source.doubts()
+        self.warnings = list(self.doubts)
+        self.large_angles: set[float] = set()  # those that have drawn their warning
+        self.histories: dict[str, History] = {}
+        self.used_parameters: set[str] = set()
         self.parameters: dict[str, Quantity | None] = {}
 
     def refuse(self, place: Place, cause: str) -> None:
         self.problems.append(self.source.message(place, cause))
-        if len(self.problems) >= _MAX_PROBLEMS:
+        if len(self.problems) >= MAX_PROBLEMS:
             self.raise_problems()
 
     def warn(self, place: Place, cause: str) -> None:
@@ -35,7 +38,7 @@ class Context:
 
     def raise_problems(self) -> None:
         if self.problems:
-            raise ScenarioError(*self.problems)
+            raise ScenarioError(*self.problems, *self.doubts)
 
     def read_all(self, jobs: Iterable[tuple[Any, Any, Place]]) -> list[Any]:
         """Read every (kind, value, place), so that all mistakes are found before giving up."""
@@ -63,11 +66,12 @@ class Context:
 
     def _look_up(self, name: str) -> Quantity:
         quantity = self.parameters[name]
+        self.used_parameters.add(name)
         if quantity is None:
             raise Reported
         return quantity if quantity.has_unit else quantity._replace(dimension=None)
 
-    def define(self, written: dict[str, Any]) -> None:
+    def define(self, written: dict[str, Any], overridden: Collection[str] = ()) -> None:
         """Resolve the parameters, which may use each other in any order."""
         self.parameters = dict.fromkeys(written)
         needs = {name: self._needs(value) for name, value in written.items()}
@@ -79,11 +83,11 @@ class Context:
             return
         for name in order:
             try:
-                if name in (*VARIABLES, "pi") or not NAME.fullmatch(name):
+                if name in (*VARIABLES, "pi") or not NAME.fullmatch(name) or plain(name) != name.replace("μ", "µ"):
                     raise Invalid("cannot name a parameter. Use letters, digits and _, but not t, s, x or pi.")
                 self.parameters[name] = self.quantity(written[name])
             except Invalid as error:
-                self.refuse(("parameters", name), str(error))
+                self.refuse(("parameters", name), "as set for this run, " * (name in overridden) + str(error))
             except Reported:
                 continue
 
@@ -92,12 +96,13 @@ class Context:
         found: list[str] = []
 
         def note(name: str) -> Quantity:
-            found.append(name)
+            found.extend(spelling for spelling in (name, name.replace("µ", "μ")) if spelling in self.parameters)
             return parse("t", (), note, "t")
 
-        if isinstance(value, str) and NAME.search(plain(value)):
+        # Every word counts as known here; one that is not is reported when the value is read.
+        if isinstance(value, str) and (words := set(NAME.findall(plain(value[:MAX_LENGTH])))):
             try:
-                parse(value, self.parameters, note)
+                parse(value, words, note)
             except Invalid:
                 return found
         return found

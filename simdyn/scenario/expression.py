@@ -7,10 +7,9 @@ from typing import NamedTuple
 
 from . import units
 from .formula import BINARY, UNARY, VARIABLES, Expression, Formula, apply
-from .text import Invalid, plain, shown, suggestion
+from .text import MAX_DEPTH, Invalid, plain, shown, suggestion
 from .units import NUMBER, Dimension
 
-MAX_DEPTH = 100
 MAX_LENGTH = 10_000
 FUNCTIONS = tuple(name for name in (*UNARY, *BINARY) if name.isalnum() and name != "neg")
 NAME = re.compile(r"[^\W\d]\w*")
@@ -27,6 +26,11 @@ class Quantity(NamedTuple):
     has_unit: bool = False
     in_hertz: bool = False
     has_pi: bool = False
+    large_angle: float = 0.0  # a bare number beyond 2 pi whose sine, cosine or tangent it takes
+
+    @property
+    def is_large_bare_angle(self) -> bool:
+        return isinstance(self.value, float) and abs(self.value) > 2 * math.pi and not (self.has_unit or self.has_pi)
 
 
 def parse(
@@ -66,7 +70,9 @@ def _dimension_of(operator: str, operands: tuple[Quantity, ...]) -> Dimension | 
         _common_dimension(operands)
         return NUMBER
     if last and any(last[:3]):
-        raise Invalid(f"{'an exponent' if operator == '^' else operator} needs a number, not {units.describe(last)}.")
+        if operator == "^":
+            raise Invalid(f'an exponent needs a number, not {units.describe(last)}. Write 2*10^3 N as "2e3 N".')
+        raise Invalid(f"{operator} needs a number, not {units.describe(last)}.")
     if operator != "^" or first == NUMBER:
         return NUMBER
     exponent = operands[1].value
@@ -77,12 +83,14 @@ def _operate(operator: str, *operands: Quantity) -> Quantity:
     value = apply(operator, *(operand.value for operand in operands))
     if isinstance(value, float) and not math.isfinite(value):
         raise Invalid(f'"{operator}" gives no finite number there.')
+    is_of_large_angle = operator in ("sin", "cos", "tan") and operands[0].is_large_bare_angle
     return Quantity(
         value,
         _dimension_of(operator, operands),
         any(operand.has_unit for operand in operands),
         operator in ("neg", "+", "-", "*", "/") and any(operand.in_hertz for operand in operands),
         any(operand.has_pi for operand in operands),
+        operands[0].value if is_of_large_angle else operands[0].large_angle or operands[-1].large_angle,  # type: ignore[arg-type]
     )
 
 
@@ -119,7 +127,9 @@ class _Parser:
             if word[0] in self.parameters or word[0] in ("pi", *FUNCTIONS, *VARIABLES, *units.UNITS):
                 return Invalid(f'an operator is missing before "{word[0]}". Write "*", with no spaces inside a unit.')
             return Invalid(f"unknown unit {shown(word[0])}.{suggestion(word[0], units.UNITS)}")
-        return Invalid(f"unexpected {shown(self.text[self.at : self.at + 12])}.")
+        is_grouped = re.search(r"\d[ ,.'’]\d{3}(?!\d)|\.\d{3},\d", self.text[max(self.at - 4, 0) : self.at + 5])
+        hint = " Write numbers without thousands marks." if is_grouped else ""
+        return Invalid(f"unexpected {shown(self.text[self.at : self.at + 12])}.{hint}")
 
     def nested(self, rule: Callable[[], Quantity]) -> Quantity:
         self.depth += 1
@@ -172,23 +182,29 @@ class _Parser:
         while self.take(","):
             arguments.append(self.nested(self.sum))
         self.open_calls -= 1
+        self.closed(arguments[-1])
         while function in ("min", "max") and len(arguments) > 2:
             arguments[-2:] = [_operate(function, *arguments[-2:])]
         wanted = 1 if function in UNARY else 2
         if len(arguments) != wanted:
             raise Invalid(f"{function} takes {wanted}, not {len(arguments)} values. Inside it, write decimal points.")
-        return self.closed(_operate(function, *arguments))
+        return _operate(function, *arguments)
 
     def name(self, name: str) -> Quantity:
         if name in self.variables:
             return Quantity(Expression((name,)), None)
         if name in VARIABLES:
             raise Invalid(f'this value cannot depend on "{name}". As a unit, it stands right after a number.')
-        if name in self.parameters:
-            return self.look_up(name)
+        for spelling in (name, name.replace("µ", "μ")):  # the micro sign and the Greek letter look alike
+            if spelling in self.parameters:
+                return self.look_up(spelling)
         if name.lower() == "pi":
             return Quantity(math.pi, has_pi=True)
-        raise Invalid(f"unknown parameter {shown(name)}.{suggestion(name, self.parameters)}")
+        if name in units.UNITS:
+            cause = "Define it under [parameters]; as a unit, it stands right after a number, with no spaces inside."
+            raise Invalid(f"unknown parameter {shown(name)}. {cause}")
+        hint = suggestion(name, self.parameters) or " Define it under [parameters]."
+        raise Invalid(f"unknown parameter {shown(name)}.{hint}")
 
     def number(self) -> Quantity:
         comma = None if self.open_calls else _COMMA_NUMBER.match(self.text, self.at)

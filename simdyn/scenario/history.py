@@ -1,14 +1,20 @@
 """Factors over time, from two-column tables and PEER records."""
 
-import csv
-import math
+import io
+import os
 import re
+from array import array
+from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
 
-from .text import Invalid, plain, read_file, shown
+from .table import PLAIN_NUMBER, finite, read_table
+from .text import LARGEST, Invalid, composed, plain, read_file, shown, suggestion
+
+_NUMBER = f"({PLAIN_NUMBER.pattern})"
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,73 +26,82 @@ class History:
     path: str | None = None  # as the scenario writes it
 
 
-def from_rows(rows: list[tuple[int, float, float]], path: str | None = None) -> History:
-    """A history from (row number, time, factor)."""
-    if len(rows) < 2:
+def from_rows(table: np.ndarray, path: str | None = None) -> History:
+    """A history from rows of row number, time and factor."""
+    if len(table) < 2:
         raise Invalid("needs at least two rows, each a time and a factor.")
-    for (_, earlier, _), (number, time, _) in zip(rows, rows[1:], strict=False):
-        if time < earlier:
-            raise Invalid(f"row {number}: the time {time:g} comes after {earlier:g}. Sort the rows by time.")
-    table = np.array(rows, float)
-    return History(table[:, 1].copy(), table[:, 2].copy(), path)
+    rows, times, factors = table.T
+    for at in np.flatnonzero(abs(table).max(axis=1) > LARGEST)[:1]:
+        raise Invalid(f"row {rows[at]:.0f}: {abs(table[at]).max():g} is beyond the limit of {LARGEST:g}.")
+    for at in np.flatnonzero(times[1:] < times[:-1])[:1] + 1:
+        cause = f"the time {times[at]:g} comes after {times[at - 1]:g}. The first column holds the times, in order."
+        raise Invalid(f"row {rows[at]:.0f}: {cause}")
+    for at in np.flatnonzero(
+        (times[2:] == times[:-2]) & (factors[1:-1] != factors[2:]) & (factors[1:-1] != factors[:-2])
+    )[:1]:
+        cause = f"the time {times[at]:g} stands three times, but a jump takes two. Were digits or a column lost?"
+        raise Invalid(f"row {rows[at + 2]:.0f}: {cause}")
+    return History(times.copy(), factors.copy(), path)
 
 
-def read_history(written: str, folder: Path) -> History:
+def read_history(written: str, folder: Path, warn: Callable[[str], None]) -> History:
+    name = shown(written, 200)
     try:
-        lines = plain(read_file(folder / written.replace("\\", "/"))).split("\n")
-        header = next((n for n, line in enumerate(lines[:10]) if re.search(r"NPTS", line, re.IGNORECASE)), None)
-        return from_rows(_table(lines) if header is None else _peer_record(lines, header), written)
+        text = plain(read_file(_find(written, folder)))
+        table = _peer_record(text)
+        return from_rows(read_table(text, lambda cause: warn(f"{name} {cause}")) if table is None else table, written)
     except Invalid as error:
-        raise Invalid(f'"{written}" {error}') from None
+        raise Invalid(f"{name} {error}") from None
 
 
-def _number(cell: str) -> float | None:
-    try:
-        value = float(cell.replace(",", "."))
-    except ValueError:
+def _find(written: str, folder: Path) -> Path:
+    """Also where the path was written on a system that ignores letter case, or how accents are stored."""
+    if not written.isprintable() and min(written) < " ":
+        raise Invalid("holds a control character, as from a backslash that was read as an escape. Write / instead.")
+    path = folder
+    for name in Path(os.path.expanduser(written.strip().replace("\\", "/"))).parts:
+        if not os.path.lexists(path / name):
+            try:
+                present = sorted(os.listdir(path))
+            except (OSError, ValueError):
+                present = []
+            alike = [other for other in present if composed(other).casefold() == composed(name).casefold()]
+            if len(alike) != 1:
+                hint = suggestion(name, present, may_list=False) or " Paths start from the scenario's folder."
+                raise Invalid(f"cannot be read: there is no {shown(name)} in {path}.{hint}")
+            name = alike[0]
+        path /= name
+    return path
+
+
+def _peer_record(text: str) -> np.ndarray | None:
+    """None for any other file."""
+    lines = enumerate(io.StringIO(text), 1)
+    for header, line in islice(lines, 10):  # noqa: B007
+        if "NPTS" in line[:200].upper() and not line.startswith("#"):
+            break
+    else:
         return None
-    return value if math.isfinite(value) else None
-
-
-def _cells(line: str, separator: str) -> list[str]:
-    try:
-        cells = line.split() if separator == " " else next(csv.reader([line], delimiter=separator), [])
-    except csv.Error:
-        return [line]
-    return [cell.strip() for cell in cells if cell.strip()]
-
-
-def _table(lines: list[str]) -> list[tuple[int, float, float]]:
-    def pairs(separator: str) -> int:
-        rows = (_cells(line, separator) for line in lines[:200])
-        return sum(len(row) == 2 and None not in map(_number, row) for row in rows)
-
-    separator = max(";\t ,", key=pairs)
-    rows = []
-    for number, line in enumerate(lines, 1):
-        cells = _cells(line, separator)
-        if not cells or cells[0].startswith("#"):
-            continue
-        values = [value for value in map(_number, cells) if value is not None]
-        if len(cells) == len(values) == 2:
-            rows.append((number, values[0], values[1]))
-        elif rows or (len(cells) > 1 and _number(cells[0]) is not None):
-            raise Invalid(f"row {number}: {shown(line)} is not a time and a factor.")
-    return rows
-
-
-def _peer_record(lines: list[str], header: int) -> list[tuple[int, float, float]]:
-    number = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[Ee][-+]?\d+)?"
-    sizes = [float(size) for size in re.findall(number, lines[header])]
-    if len(sizes) < 2 or not 0 < sizes[1] < math.inf:
-        raise Invalid(f"row {header + 1}: {shown(lines[header])} does not give NPTS and DT.")
-    rows: list[tuple[int, float, float]] = []
-    for row, line in enumerate(lines[header + 1 :], header + 2):
-        for cell in re.sub(r"(?<=\d)-", " -", line).split():
-            value = _number(cell)
+    count, step = _peer_sizes(line[:200].upper())
+    if not (count >= 0 and count.is_integer() and 0 < step < LARGEST):
+        raise Invalid(f'row {header}: {shown(line.strip())} does not give the sizes as in "NPTS= 2000, DT= .0100".')
+    rows, values = array("d"), array("d")
+    for row, line in lines:
+        # In columns of fixed width, a minus sign may follow the last value without a space.
+        for cell in () if line.startswith("```") else re.sub(r"(?<=\d)-", " -", line).split():
+            value = finite(cell) if PLAIN_NUMBER.fullmatch(cell) else None
             if value is None:
                 raise Invalid(f"row {row}: {shown(cell)} is not a number.")
-            rows.append((row, len(rows) * sizes[1], value))
-    if len(rows) < sizes[0] or any(value for _, _, value in rows[max(int(sizes[0]), 0) :]):
-        raise Invalid(f"row {header + 1}: announces {sizes[0]:g} values, but {len(rows)} follow.")
-    return rows[: int(sizes[0])]
+            rows.append(row)
+            values.append(value)
+    if len(values) < count or any(values[int(count) :]):  # the last line may be filled up with zeros
+        raise Invalid(f"row {header}: announces {count:g} values, but {len(values)} follow.")
+    return np.column_stack((rows, step * np.arange(len(values)), values))[: int(count)]
+
+
+def _peer_sizes(header: str) -> tuple[float, float]:
+    """From "NPTS= 2000, DT= .01 SEC", or the older "2000 .01 NPTS, DT"."""
+    named = [re.search(rf"{name}\s*[=:]\s*{_NUMBER}(?!,\d)", header) for name in ("NPTS", "DT")]
+    older = re.match(rf"\s*{_NUMBER}[\s,]+{_NUMBER}\s+NPTS", header)
+    count, step = older.groups() if older else (found[1] if found else "-1" for found in named)
+    return finite(count) or 0.0, finite(step) or 0.0

@@ -3,18 +3,25 @@
 import dataclasses
 import functools
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Protocol
 
+import numpy as np
+
 from . import units
 from .context import Context, Reported
+from .expression import Quantity
 from .history import History, from_rows, read_history
 from .source import Place
-from .text import Invalid, shown, suggestion
+from .text import LARGEST, Invalid, keyboard, shown, suggestion
 
 Schema = dict[str, Any]
-_LARGEST = 1e100  # beyond it, squares and cubes overflow
+
+_DIVIDES = re.compile(r"/\s*+[\d.,]++\s*+([^\W\d]++|°)\s*+$")  # "1/2 m", which is 1/(2 m)
+_MISPLACED = " It belongs at the top of the file, above the first [table]."
+_UNNAMED_GROUPS = ("energy", "momentum", "structure", "modes", "events", "checks", "statistics")
 
 
 class Kind(Protocol):
@@ -39,22 +46,37 @@ class Scalar:
     nan: bool = False
 
     def read(self, value: Any, place: Place, context: Context) -> Any:
-        if self.nan and str(value).lower() == "nan":
+        if self.nan and str(value).strip().lower() == "nan":
             return math.nan
-        number, dimension, has_unit, in_hertz, has_pi = context.quantity(value, tuple(self.variables))
-        if self.dimension and dimension and not units.fits(dimension, self.dimension):
-            raise Invalid(f"{shown(value)} is {units.describe(dimension)}, not {units.describe(self.dimension)}.")
-        if self.dimension == units.ANGULAR_SPEED and in_hertz and not has_pi:
-            raise Invalid(f"{shown(value)} could mean turns or radians a second. Use rpm or rad/s, or write 2*pi*f.")
+        quantity = context.quantity(value, tuple(self.variables))
+        self._check_dimension(value, quantity)
+        number = quantity.value
+        if self.dimension == units.ANGLE and quantity.is_large_bare_angle:
+            context.warn(place, f'{shown(value)} is taken as radians. For degrees, write "{number:g} deg".')
+        elif (angle := quantity.large_angle) and angle not in context.large_angles:
+            context.large_angles.add(angle)
+            context.warn(
+                place, f'in {shown(value)}, {angle:g} is taken as radians. For degrees, write "{angle:g} deg".'
+            )
+        if quantity.dimension == (0, 0, 0, -1) and (unit := _DIVIDES.search(value)) and unit[1] != "rad":
+            context.warn(place, f'{shown(value)} divides by an angle. For a part of one, write "45 deg/2".')
         if not isinstance(number, float):
             return number
-        if abs(number) > _LARGEST:
-            raise Invalid(f"{shown(value)} is beyond the limit of {_LARGEST:g}.")
-        if (self.sign and number < 0) or (self.sign == "positive" and number < 1 / _LARGEST):
+        if abs(number) > LARGEST:
+            raise Invalid(f"{shown(value)} is beyond the limit of {LARGEST:g}.")
+        if (self.sign and number < 0) or (self.sign == "positive" and number < 1 / LARGEST):
             raise Invalid(f"must be {self.sign}, not {shown(value)}.")
-        if self.dimension == units.ANGLE and abs(number) > 2 * math.pi and not (has_unit or has_pi):
-            context.warn(place, f'{shown(value)} is taken as radians. For degrees, write "{number:g} deg".')
         return number
+
+    def _check_dimension(self, value: Any, quantity: Quantity) -> None:
+        given, wanted = quantity.dimension, self.dimension
+        if given and wanted and not units.fits(given, wanted):
+            hint = (
+                ' A unit binds to the number before it: write "1 m/2", not "1/2 m".' if _DIVIDES.search(value) else ""
+            )
+            raise Invalid(f"{shown(value)} is {units.describe(given)}, not {units.describe(wanted)}.{hint}")
+        if wanted == units.ANGULAR_SPEED and quantity.in_hertz and not (quantity.has_pi or (given and given[3])):
+            raise Invalid(f"{shown(value)} could mean turns or radians a second. Use rpm or rad/s, or write 2*pi*f.")
 
     def schema(self) -> Schema:
         return {"type": ["number", "string"]}
@@ -88,6 +110,19 @@ class Text:
         return {"type": "string"}
 
 
+class ResultPath(Text):
+    """The format's own words in it match in any letter case; the user's names do not."""
+
+    def read(self, value: Any, place: Place, context: Context) -> str:
+        group, *rest = super().read(value, place, context).strip().strip("/").split("/")
+        if rest and group.lower() in _UNNAMED_GROUPS:
+            rest[0] = rest[0].lower()
+        elif len(rest) > 1:
+            is_force = re.match(r"[nqm][xyz]?(_|$)", rest[-1], re.IGNORECASE)
+            rest[-1] = rest[-1].capitalize() if is_force else rest[-1].lower()
+        return "/".join((group.lower(), *rest))
+
+
 @dataclass(frozen=True)
 class Flag:
     def read(self, value: Any, place: Place, context: Context) -> bool:
@@ -104,7 +139,7 @@ class Word:
         self.words = {word.lower(): word for word in words}
 
     def read(self, value: Any, place: Place, context: Context) -> str:
-        word = Text().read(value, place, context).strip().lower()
+        word = keyboard(Text().read(value, place, context)).strip().lower()
         if word not in self.words:
             raise Invalid(f"unknown word {shown(value)}.{suggestion(word, self.words.values())}")
         return self.words[word]
@@ -132,6 +167,8 @@ class Items:
     most: int | None = None
 
     def read(self, value: Any, place: Place, context: Context) -> tuple[Any, ...]:
+        if isinstance(value, dict) and isinstance(self.item, Table):
+            raise Invalid(f"is a list of tables. Head each with double brackets: [[{'.'.join(map(str, place))}]].")
         if not isinstance(value, list):
             raise Invalid(f"must be a list in square brackets, not {shown(value)}.")
         if not self.least <= len(value) <= (self.most or len(value)):
@@ -226,11 +263,15 @@ class Factors:
     def read(self, value: Any, place: Place, context: Context) -> History:
         if not isinstance(value, str):
             rows = self._ROWS.read(value, place, context)
-            return from_rows([(number, time, factor) for number, (time, factor) in enumerate(rows, 1)])
+            return from_rows(np.array([(number, *row) for number, row in enumerate(rows, 1)]))
         if value in context.source.histories:
             table = context.source.histories[value]
             return History(table[:, 0].copy(), table[:, 1].copy(), value)
-        return read_history(value, context.source.folder)
+        if value not in context.histories:
+            context.histories[value] = read_history(
+                value, context.source.folder, functools.partial(context.warn, place)
+            )
+        return context.histories[value]
 
     def schema(self) -> Schema:
         return OneOrList(Text(), self._ROWS).schema()
@@ -245,7 +286,11 @@ class Named:
 
     def read(self, value: Any, place: Place, context: Context) -> dict[str, Any]:
         if not isinstance(value, dict):
-            raise Invalid(f"must be a table of names, not {shown(value)}.")
+            raise Invalid(f"must be a table of names, not {shown(value)}. Head it with single brackets.")
+        if isinstance(self.entry, Table) and not self.of_points:
+            for name, entry in value.items():
+                if name.lower() in _fields(self.entry.record) and not isinstance(entry, dict) and not self.entry.short:
+                    raise Invalid(f'"{name}" belongs to an entry with a name. Head each as in [{place[-1]}.NAME].')
         names = [((PointName if self.of_points else _NewName)(), name, (*place, name)) for name in value]
         entries = [(self.entry, entry, (*place, name)) for name, entry in value.items()]
         return dict(zip(value, context.read_all(entries + names), strict=False))
@@ -256,7 +301,7 @@ class Named:
 
 class _NewName(Text):
     def read(self, value: Any, place: Place, context: Context) -> str:
-        if "/" in value or value.strip() in ("", ".", "..") or any(letter < " " for letter in value):
+        if "/" in value or value.strip() in ("", ".", "..") or min(value) < " ":
             raise Invalid(f'{shown(value)} cannot be a name: it needs a visible letter, and holds no "/".')
         return str(value)
 
@@ -289,7 +334,8 @@ class Table:
                 context.refuse((*place, written), self.reserved[name])
             elif name not in fields:
                 known = [field.name for field in fields.values()]
-                context.refuse((*place, written), f"unknown key {shown(written)}.{suggestion(written, known)}")
+                hint = _MISPLACED if name in ("title", "description", "gravity") else suggestion(written, known)
+                context.refuse((*place, written), f"unknown key {shown(written)}.{hint}")
             elif fields[name].name in given:
                 context.refuse((*place, written), "stands twice, in different letter case.")
             else:

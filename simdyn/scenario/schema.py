@@ -19,6 +19,7 @@ from .kinds import (
     Names,
     OneOrList,
     PointName,
+    ResultPath,
     Scalar,
     Table,
     Text,
@@ -252,7 +253,7 @@ _EXPECTED = Scalar(None, nan=True)
 
 @dataclass(frozen=True, kw_only=True)
 class Expectation:
-    result: str = key(Text(), doc="A result path.")
+    result: str = key(ResultPath(), doc="A result path.")
     value: Any = key(OneOrList(_EXPECTED, Items(OneOrList(_EXPECTED, Items(_EXPECTED)), 1)), doc="The answer.")
     time: float | None = key(Scalar(units.TIME), None, "The nearest sample; the last by default.")
     take: str | None = key(Word("max", "min", "absmax"), None, "Over all samples, instead of time.")

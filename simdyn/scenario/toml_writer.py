@@ -9,9 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from .text import Invalid, shown
-
-_MAX_DEPTH = 100
+from .text import MAX_DEPTH, Invalid, shown
 
 
 def to_toml(document: Mapping[str, Any]) -> str:
@@ -37,8 +35,8 @@ def _string(text: str) -> str:
 
 
 def _value(value: Any, place: tuple[Any, ...]) -> str:
-    if len(place) > _MAX_DEPTH:
-        raise Invalid(f"{place[0]}: lists and tables nest deeper than the limit of {_MAX_DEPTH}.")
+    if len(place) > MAX_DEPTH:
+        raise Invalid(f"{place[0]}: lists and tables nest deeper than the limit of {MAX_DEPTH}.")
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, bool):
@@ -51,6 +49,6 @@ def _value(value: Any, place: tuple[Any, ...]) -> str:
         return _string(os.fsdecode(value))
     if isinstance(value, Mapping):
         return "{ " + ", ".join(_entries(value, place)) + " }"
-    if isinstance(value, list | tuple):
+    if isinstance(value, list | tuple | range):
         return "[" + ", ".join(_value(item, (*place, index)) for index, item in enumerate(value)) + "]"
     raise Invalid(f"{'.'.join(map(str, place))}: {shown(value)} is no number, string, list or dict.")

@@ -322,6 +322,9 @@ def _start_and_run(scenario: Scenario, context: Context) -> None:
         for point in getattr(initial, table):
             for _, cause in _used_point(scenario, "", point):
                 context.refuse(("initial", table, point), cause)
+    for table in ("velocity", "angular_velocity") if run.type != "motion" else ():
+        if getattr(initial, table):
+            context.warn(("initial", table), f"a {run.type} run has no use for velocities.")
     for name, load in scenario.loads.items():
         if load.impulse and (run.type != "motion" or (load.time or 0) > (run.duration or 0)):
             context.warn(("loads", name), "this blow never falls in this run.")
@@ -330,3 +333,9 @@ def _start_and_run(scenario: Scenario, context: Context) -> None:
     for number, expectation in enumerate(scenario.expect):
         for key, cause in _at_most_one(expectation, "time", "take"):
             context.refuse(("expect", number, key), cause)
+        if isinstance(expectation.value, tuple) and len({np.shape(row) for row in expectation.value}) > 1:
+            context.refuse(("expect", number, "value"), "its rows must all have the same length.")
+        if run.is_timed and not 0 <= (expectation.time or 0) <= (run.duration or math.inf) * (1 + _ROUNDING):
+            context.warn(
+                ("expect", number, "time"), f"{expectation.time:g} s is outside the run; its nearer end counts."
+            )

@@ -8,9 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from .analysis.catalogue import Catalogue
-from .errors import SimdynWarning, SolveError
+from .errors import ScenarioError, SimdynWarning, SolveError
 from .kernels.jit import on_first_compile
 from .progress import progress_bar, say_compiling
+from .results.expectations import check_expectations
 from .results.live import LiveRun
 from .results.result import Result
 from .results.room import check_room
@@ -45,13 +46,21 @@ class Model:
     def _catalogue(self) -> Catalogue:
         return Catalogue(self._start.model)
 
+    def _check_expectations(self) -> None:
+        if self._scenario.expect:
+            check_expectations(LiveRun(self._draft, Catalogue(self._draft.model)))
 
-def _scenario_of(source: Loadable, parameters: Mapping[str, Any] | None = None) -> Scenario:
-    if isinstance(source, Result):
+
+def _scenario_of(source: Model | Loadable, parameters: Mapping[str, Any] | None = None) -> Scenario:
+    if isinstance(source, Result | Model):
         earlier = source._scenario
         return read_scenario(earlier.self_contained(), {**earlier.overrides, **(parameters or {})})
     if isinstance(source, Mapping):
         return read_scenario(Source.from_dict(source), parameters)
+    if not isinstance(source, str | os.PathLike):
+        raise TypeError(f"a scenario is a path, a dict or a result, not {type(source).__name__}")
+    if isinstance(source, str) and "\n" in source:
+        raise ScenarioError("this is a scenario's text, not a path. Pass tomllib.loads(text) instead.")
     if _is_hdf5(Path(source)):
         with read(source) as result:
             return _scenario_of(result, parameters)
@@ -71,14 +80,15 @@ def _warn(messages: Iterable[str]) -> None:
         warnings.warn(message, SimdynWarning, stacklevel=3)
 
 
-def load(source: Loadable, parameters: Mapping[str, Any] | None = None) -> Model:
-    """Read and validate a scenario: a path, a dict of the same shape, or a result, which holds its scenario.
+def load(source: Model | Loadable, parameters: Mapping[str, Any] | None = None) -> Model:
+    """Read and validate a scenario: a path, a dict of the same shape, or the one that a result or model holds.
 
     `parameters` replace those of the same names; each is a number, or an expression such as `"2 m"`.
     Raises `ScenarioError` for bad input.
     """
     scenario = _scenario_of(source, parameters)
     _warn(scenario.warnings)
+    check_room(scenario, None, samples=1)
     return Model(scenario)
 
 

@@ -1,15 +1,17 @@
 """The `simdyn` command. Each module here adds its subcommands, and imports what they need only when they run."""
 
 import argparse
+import errno
 import os
 import sys
 
 from .._version import __version__
 from ..errors import ScenarioError, SolveError
-from . import check, examples, export, pictures, run
+from . import check, examples, export, pictures, run, schema
 from .console import BAD_INPUT, FAILED, INTERRUPTED, complain
 
-_COMMANDS = (run, check, pictures, export, examples)
+_COMMANDS = (run, check, pictures, export, examples, schema)
+_DISK_FAULTS = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO)
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -34,7 +36,9 @@ def main(arguments: list[str] | None = None) -> int:
             stream.reconfigure(errors="backslashreplace")
     options = _parser().parse_args(arguments)
     try:
-        return int(options.command(options))
+        status = int(options.command(options))
+        sys.stdout.flush()  # so that a closed pipe shows here, not while Python exits
+        return status
     except ScenarioError as error:
         complain("error", *error.problems)
         return BAD_INPUT
@@ -45,8 +49,9 @@ def main(arguments: list[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return FAILED
     except OSError as error:
-        complain("error", f"{error.filename or 'cannot write'}: {os.strerror(error.errno) if error.errno else error}.")
-        return BAD_INPUT
+        cause = os.strerror(error.errno) if error.errno else error.strerror or error
+        complain("error", f"{error.filename or 'cannot write'}: {cause}.")
+        return FAILED if error.errno in _DISK_FAULTS else BAD_INPUT
     except MemoryError:
         complain("error", "there is not enough memory. Ask for fewer samples or links.")
         return FAILED

@@ -3,7 +3,7 @@
 import argparse
 from typing import Any
 
-from .console import DONE, add_scenario_arguments, complain
+from .console import DONE, add_scenario_arguments, complain, nothing_to_lose
 
 _MOST_LINES = 40
 
@@ -14,16 +14,21 @@ def add_commands(commands: Any) -> None:
     parser.set_defaults(command=_check)
 
 
+@nothing_to_lose()
 def _check(options: argparse.Namespace) -> int:
     from .. import api
     from ..analysis.structure import Structure
     from ..model.inertia import total_mass
+    from ..results.room import check_room
     from ..results.summary import number, structure_lines
     from ..scenario.schema import PART_TABLES
 
     scenario = api._scenario_of(options.file, dict(options.set))
     complain("warning", *scenario.warnings)
-    start = api.Model(scenario)._draft
+    check_room(scenario, None, samples=1)
+    loaded = api.Model(scenario)
+    loaded._check_expectations()
+    start = loaded._draft
     complain("warning", *start.warnings)
     model, structure = start.model, Structure(start.model, start.system)
     counts = (

@@ -1,12 +1,17 @@
 """`simdyn run`"""
 
 import argparse
+import contextlib
+import os
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..errors import ScenarioError
-from .console import DONE, FAILED, INTERRUPTED, add_scenario_arguments, complain
+from .console import DONE, FAILED, INTERRUPTED, add_scenario_arguments, complain, nothing_to_lose
 from .pictures import report_beside
+
+if TYPE_CHECKING:
+    from ..api import Model
 
 
 def add_commands(commands: Any) -> None:
@@ -18,26 +23,24 @@ def add_commands(commands: Any) -> None:
 
 
 def _run(options: argparse.Namespace) -> int:
-    from .. import api
-    from ..results.expectations import verdicts
-    from ..results.room import check_room
-    from ..results.streaming import solve_into
-
-    scenario = api._scenario_of(options.file, dict(options.set))
     output = options.output or Path("outputs", options.file.stem + ".h5")
-    if output.exists() and output.samefile(options.file) and not api._is_hdf5(output):
-        raise ScenarioError(f"{output}: is the scenario itself. Choose another name for the result.")
-    complain("warning", *scenario.warnings)
-    check_room(scenario, output)
-    model = api.Model(scenario)
-    complain("warning", *model._start.warnings)
-    live, saved, stop = solve_into(model._start, model._catalogue, output)
+    with nothing_to_lose():
+        from ..results.expectations import verdicts
+        from ..results.result import Result
+        from ..results.streaming import solve_into
+
+        model = _prepared(options, output)
+    live, saved, stop = solve_into(model._start, model._catalogue, output, _say_interrupted)
     complain("warning", *live.new_warnings)
-    if stop:
-        kept = f" The {live.samples} samples so far are in {saved}, marked incomplete." if saved else ""
+    if stop or not saved:
+        kept = ""
+        if saved:
+            saved.close()
+            kept = f" The {saved.samples} samples so far are in {saved.path}, marked {saved.status}."
         complain("error", (str(stop) or "interrupted.") + kept)
         return INTERRUPTED if isinstance(stop, KeyboardInterrupt) else FAILED
-    with api.read(output) as result:
+    saved.scenario = live.scenario  # spares reading it again
+    with Result(saved) as result:
         print(result.summary())
         print(f"Saved {output}")
         if options.report:
@@ -45,5 +48,30 @@ def _run(options: argparse.Namespace) -> int:
         missed = [(number, verdict) for number, verdict in enumerate(verdicts(result)) if not verdict.passed]
     for number, verdict in missed:
         cause = verdict.problem or f"{verdict.label} is not as expected."
-        complain("error", scenario.source.message(("expect", number), cause))
+        complain("error", live.scenario.source.message(("expect", number), cause))
     return FAILED if missed or not all(check.passed for check in live.checks.values()) else DONE
+
+
+def _prepared(options: argparse.Namespace, output: Path) -> "Model":
+    """All that can be refused is refused here, before the solver starts."""
+    from .. import api
+    from ..results.part_file import remove_abandoned
+    from ..results.room import check_room
+
+    scenario = api._scenario_of(options.file, dict(options.set))
+    is_other_file = output.is_file() and output.stat().st_size and not api._is_hdf5(output)
+    if is_other_file and (output.suffix.lower() not in (".h5", ".hdf5") or output.samefile(options.file)):
+        raise ScenarioError(f"{output}: exists and is no result, so it is not replaced. Choose another name.")
+    complain("warning", *scenario.warnings)
+    remove_abandoned(output)
+    check_room(scenario, output)
+    model = api.Model(scenario)
+    model._check_expectations()
+    complain("warning", *model._start.warnings)
+    return model
+
+
+def _say_interrupted() -> None:
+    """Past Python's buffers, which the interrupted code may be in the middle of."""
+    with contextlib.suppress(OSError):
+        os.write(2, b"\nStopping, and saving the samples so far. Press Ctrl-C again to discard them.\n")

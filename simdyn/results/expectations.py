@@ -5,10 +5,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..analysis.forces import SECTION_FORCES
+from ..errors import ScenarioError
+from ..kernels.sections import SAME_PLACE
 from ..scenario.schema import Expectation
-from ..scenario.text import Invalid
+from ..scenario.text import MAX_PROBLEMS, Invalid
+from .live import LiveRun
 from .result import Result
-from .store import is_timeless
+from .store import is_timeless, missing
+
+_KNOWN_AFTERWARDS = ("events", "checks", "statistics", "warnings")
 
 
 class Verdict(NamedTuple):
@@ -18,6 +23,37 @@ class Verdict(NamedTuple):
     unit: str
     passed: bool
     problem: str = ""
+
+
+def check_expectations(unsolved: LiveRun) -> None:
+    """Refuse those that could not be looked up, as far as that shows before the run."""
+    scenario, problems = unsolved.scenario, []
+    for number, expectation in enumerate(scenario.expect):
+        if mistake := _mistake(unsolved, expectation):
+            problems.append(scenario.source.message(("expect", number, mistake[0]), mistake[1]))
+    if problems:
+        raise ScenarioError(*problems[:MAX_PROBLEMS])
+
+
+def _mistake(unsolved: LiveRun, expectation: Expectation) -> tuple[str, str] | None:
+    """The key and the cause."""
+    path, scenario = expectation.result, unsolved.scenario
+    group, *rest = path.split("/")
+    if group == "modes" and scenario.run.type != "modes":
+        return "result", f'a {scenario.run.type} run has no modes. Set type = "modes" under [run].'
+    is_unknown_yet = group in (*_KNOWN_AFTERWARDS, "modes") or (group == "structure" and unsolved.start.is_draft)
+    if not is_unknown_yet and unsolved.unit(path) is None:
+        known = [name for name, _ in unsolved.catalogue] + [*unsolved.constants("beams"), "modes/frequency"]
+        known += unsolved.constants(group) if group == "structure" else ["structure/indeterminacy"]
+        return "result", missing(path, known)
+    if expectation.s is None:
+        return None
+    if group != "beams" or rest[1] not in SECTION_FORCES[scenario.dimension]:
+        return "s", "goes only with a beam's section forces."
+    length = unsolved.read(f"beams/{rest[0]}/s")[-1]
+    if expectation.s > length * (1 + SAME_PLACE):
+        return "s", f"{expectation.s:g} m lies off {rest[0]}, which is {length:g} m long."
+    return None
 
 
 def verdicts(result: Result) -> list[Verdict]:
@@ -35,9 +71,8 @@ def _verdict(result: Result, expectation: Expectation) -> Verdict:
         return Verdict(label, expectation.value, None, "", False, str(error.args[0]))
     unit = result.unit(expectation.result)
     if computed.shape != expected.shape:
-        problem = (
-            f"the result has the shape {computed.shape}, but the value {expected.shape}. Pick an entry with s or index."
-        )
+        sizes = [" x ".join(map(str, array.shape)) or "a single one" for array in (computed, expected)]
+        problem = f"the result's numbers ({sizes[0]}) do not match the value's ({sizes[1]}). Pick one with s or index."
         return Verdict(label, expected, None, unit, False, problem)
     allowed = expectation.tolerance * (abs(np.nan_to_num(expected)).max(initial=0) or 1.0)
     return Verdict(

@@ -1,5 +1,6 @@
 """A result file as a store. Nothing is loaded until it is asked for."""
 
+import contextlib
 import json
 from collections.abc import Iterator
 from functools import cached_property
@@ -21,61 +22,86 @@ HISTORIES = "histories"
 
 class ResultFile:
     def __init__(self, path: Path) -> None:
-        self.path = path
+        self.path, self.file = path, _opened(path)
         try:
-            path.open("rb").close()
-        except (OSError, ValueError) as error:
-            raise ScenarioError(f"{path}: cannot be read: {getattr(error, 'strerror', error)}.") from None
+            with self._reading():
+                self.status, self.samples = self._identify()
+        except ScenarioError:
+            self.close()
+            raise
+
+    def _identify(self) -> tuple[str, int]:
+        attributes = self.file.attrs
+        version, writer = attributes.get("format"), attributes.get("simdyn_version")
+        if writer is None or not isinstance(version, np.integer):
+            raise ScenarioError(f"{self.path}: is an HDF5 file, but not a simdyn result.")
+        if version > FORMAT:
+            raise ScenarioError(
+                f"{self.path}: has format {version}, written by simdyn {writer}. Upgrade simdyn to open it."
+            )
+        return str(attributes["status"]), len(self.file["time"])
+
+    @contextlib.contextmanager
+    def _reading(self) -> Iterator[None]:
+        if not self.file:
+            raise ValueError(f"{self.path} has been closed")
         try:
-            self.file = h5py.File(path, "r")
-        except OSError:
-            hint = (
-                "is damaged or cut short" if h5py.is_hdf5(path) else 'is not a simdyn result. "simdyn run" writes one'
-            )
-            raise ScenarioError(f"{path}: {hint}.") from None
-        attributes = dict(self.file.attrs)
-        version = attributes.get("format")
-        if isinstance(version, np.integer) and version > FORMAT and "simdyn_version" in attributes:
-            cause = (
-                f"has format {version}, written by simdyn {attributes['simdyn_version']}. Upgrade simdyn to open it."
-            )
-        elif not ({"format", "simdyn_version", "status", "scenario"} <= set(attributes) and "time" in self.file):
-            cause = "is an HDF5 file, but not a simdyn result."
-        else:
-            self.status, self.samples = str(attributes["status"]), len(self.file["time"])
-            return
-        self.close()
-        raise ScenarioError(f"{path}: {cause}")
+            yield
+        except ScenarioError:
+            raise
+        except (OSError, KeyError, RuntimeError, TypeError, ValueError) as error:
+            raise ScenarioError(f"{self.path}: is damaged or cut short. Run its scenario again.") from error
 
     @cached_property
     def scenario(self) -> Scenario:
-        attributes = self.file.attrs
-        histories = {table.attrs["path"]: table[()] for table in self.file.get(HISTORIES, {}).values()}
-        source = Source(attributes["scenario_name"], attributes["scenario"], self.path.parent, histories=histories)
-        return read_scenario(source, json.loads(attributes["overrides"]))
+        with self._reading():
+            attributes = self.file.attrs
+            histories = {table.attrs["path"]: table[()] for table in self.file.get(HISTORIES, {}).values()}
+            name, text, overrides = (
+                str(attributes["scenario_name"]),
+                str(attributes["scenario"]),
+                json.loads(attributes["overrides"]),
+            )
+        return read_scenario(Source(name, text, self.path.parent, histories=histories), overrides)
 
     def paths(self) -> Iterator[str]:
-        def below(group: h5py.Group, prefix: str) -> Iterator[str]:
-            for name in group:
-                if group.get(name, getclass=True) is not h5py.Group:
-                    yield prefix + name
-                elif prefix or name != HISTORIES:
-                    yield from below(group[name], f"{prefix}{name}/")
+        found: list[str] = []
 
-        return below(self.file, "")
+        def note(name: bytes, about: Any) -> None:
+            if about.type == h5py.h5o.TYPE_DATASET and not name.startswith(f"{HISTORIES}/".encode()):
+                found.append(name.decode())
+
+        with self._reading():
+            h5py.h5o.visit(self.file.id, note, info=True)
+        return iter(found)
 
     def unit(self, path: str) -> str | None:
-        if not self.file:
-            raise ValueError(f"{self.path} has been closed")
-        is_plain = all(name not in ("", ".") and "\0" not in name for name in path.split("/"))
-        dataset = self.file.get(path) if is_plain and not path.startswith(HISTORIES) else None
-        return str(dataset.attrs["unit"]) if isinstance(dataset, h5py.Dataset) else None
+        is_plain = path.isascii() or path == path.encode(errors="replace").decode()
+        is_plain &= all(name not in ("", ".") and "\0" not in name for name in path.split("/"))
+        with self._reading():
+            dataset = self.file[path] if is_plain and not path.startswith(HISTORIES) and path in self.file else None
+            return str(dataset.attrs.get("unit", "")) if isinstance(dataset, h5py.Dataset) else None
 
     def read(self, path: str, samples: slice = WHOLE) -> Any:
-        dataset = self.file[path]
-        if dataset.dtype == object:
-            return dataset.asstr()[()]
-        return dataset[()] if is_timeless(path) else dataset[samples]
+        with self._reading():
+            dataset = self.file[path]
+            if dataset.dtype == object:
+                return dataset.asstr()[()]
+            return dataset[()] if is_timeless(path) else dataset[samples]
 
     def close(self) -> None:
         self.file.close()
+
+
+def _opened(path: Path) -> h5py.File:
+    try:
+        path.open("rb").close()
+    except (OSError, ValueError) as error:
+        raise ScenarioError(f"{path}: cannot be read: {getattr(error, 'strerror', error)}.") from None
+    try:
+        return h5py.File(path, "r")
+    except BlockingIOError:
+        cause = "is locked by a program that has it open for writing. Close it there"
+    except OSError:
+        cause = "is damaged or cut short" if h5py.is_hdf5(path) else 'is not a simdyn result. "simdyn run" writes one'
+    raise ScenarioError(f"{path}: {cause}.")

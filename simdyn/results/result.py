@@ -10,11 +10,12 @@ import numpy as np
 from ..analysis.audit import Check
 from ..analysis.forces import SECTION_FORCES
 from ..scenario.schema import Scenario
-from ..scenario.text import shown, suggestion
+from ..scenario.text import composed, shown
 from ..solve.outcome import Event
-from .store import Store, in_pieces, is_timeless
+from .store import Store, in_pieces, is_timeless, missing
 
 _CHECKS = ("energy", "linear_momentum", "angular_momentum", "virtual_work", "gap", "closure")
+_GROUPS = ("points", "beams", "disks", "bodies", "bars", "springs", "ropes", "chains", "supports", "stops", "loads")
 
 
 class Result(Mapping[str, Any]):
@@ -29,10 +30,10 @@ class Result(Mapping[str, Any]):
 
     def __getitem__(self, path: str) -> Any:
         self.unit(path)
-        return self._store.read(path)
+        return self._store.read(composed(path))
 
     def __contains__(self, path: object) -> bool:
-        return isinstance(path, str) and self._store.unit(path) is not None
+        return isinstance(path, str) and self._store.unit(composed(path)) is not None
 
     def __iter__(self) -> Iterator[str]:
         return self._store.paths()
@@ -55,22 +56,7 @@ class Result(Mapping[str, Any]):
         scenario, failed = self._scenario, [name for name, check in self.checks.items() if not check.passed]
         span = f" over {self._sample('time', -1):g} s" if scenario.run.is_timed else ""
         verdict = f"failed checks: {', '.join(failed)}" if failed else "checks passed"
-        groups = ", ".join(
-            table
-            for table in (
-                "points",
-                "beams",
-                "disks",
-                "bodies",
-                "bars",
-                "springs",
-                "ropes",
-                "chains",
-                "supports",
-                "loads",
-            )
-            if getattr(scenario, table)
-        )
+        groups = ", ".join(table for table in _GROUPS if getattr(scenario, table))
         run = f"{scenario.run.type}, {self._store.samples} samples{span}"
         return f"<Result {self.title!r}: {run}, {self.status}, {verdict}; has {groups}>"
 
@@ -108,9 +94,10 @@ class Result(Mapping[str, Any]):
         return list(map(Event, self["events/time"].tolist(), self["events/kind"], self["events/part"]))
 
     def unit(self, path: str) -> str:
-        unit = self._store.unit(path) if isinstance(path, str) else None
-        if unit is None:
-            raise KeyError(f"there is no result {shown(path)}.{suggestion(str(path), self)}")
+        if not isinstance(path, str):
+            raise KeyError(f'a result path is a string such as "time", not {shown(path)}.')
+        if (unit := self._store.unit(composed(path))) is None:
+            raise KeyError(missing(path, self))
         return unit
 
     def section_forces(self, beam: str, s: float, side: Literal["after", "before"] = "after") -> dict[str, np.ndarray]:
@@ -118,7 +105,7 @@ class Result(Mapping[str, Any]):
         from .sections import section_forces
 
         self.unit(f"beams/{beam}/s")
-        return section_forces(self._store, beam, s, side)
+        return section_forces(self._store, composed(beam), s, side)
 
     def envelope(self, beam: str) -> dict[str, np.ndarray]:
         """The stations `s`, and at each the extremes over all samples: `M_max`, `M_min` and so on."""
@@ -136,14 +123,17 @@ class Result(Mapping[str, Any]):
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write an HDF5 file. An earlier one is replaced only once the new one is whole."""
-        from .writer import ResultWriter
+        from .interrupts import Interrupts
+        from .writer import writing
 
-        store, paths = self._store, list(self)
-        with ResultWriter(Path(path), self._scenario, store.samples) as writer:
-            writer.append(
-                store.samples, ((path, self.unit(path), self[path]) for path in paths if not is_timeless(path))
-            )
-            writer.finish(self.status, ((path, self.unit(path), self[path]) for path in paths if is_timeless(path)))
+        store, paths = self._store, sorted(self, key=lambda name: name != "time")
+        with Interrupts() as interrupts, writing(Path(path), interrupts.check) as writer:
+            for name in paths:
+                if not is_timeless(name):
+                    writer.add(name, self.unit(name), store.samples, in_pieces(store, name))
+            constants = ((name, self.unit(name), self[name]) for name in paths if is_timeless(name))
+            writer.finish(self._scenario, self.status, constants)
+        interrupts.check()
 
     def close(self) -> None:
         self._store.close()
@@ -154,13 +144,13 @@ class Result(Mapping[str, Any]):
 
     def _sample(self, path: str, index: int) -> Any:
         """One sample of a path, without loading the others."""
-        self.unit(path)
+        self.unit(path := composed(path))
         index %= self._store.samples
         return self._store.read(path) if is_timeless(path) else self._store.read(path, slice(index, index + 1))[0]
 
     def _take(self, path: str, how: str) -> Any:
         """The max, min or absmax of each component over all samples."""
-        self.unit(path)
+        self.unit(path := composed(path))
         if is_timeless(path):
             return self[path]
         reduce = np.min if how == "min" else np.max

@@ -1,5 +1,7 @@
 """Refuses a run whose result would not fit, before any work is done."""
 
+import contextlib
+import math
 import os
 import shutil
 from pathlib import Path
@@ -23,15 +25,15 @@ def _numbers_per_sample(scenario: Scenario) -> tuple[int, int]:
     return saved, shared + 40 + 40 * len(scenario.rigid_parts) + 25 * ends + 35 * links
 
 
-def check_room(scenario: Scenario, output: Path | None) -> None:
+def check_room(scenario: Scenario, output: Path | None, samples: int | None = None) -> None:
     """For a run into a file, or else into memory."""
     saved, kept = _numbers_per_sample(scenario)
-    samples = scenario.run.sample_count
+    samples = samples or scenario.run.sample_count
     if not scenario.run.is_timed and not scenario.chains:
         samples = min(samples, 2) if scenario.run.samples is None else samples  # it may well have just one
     needs = {"memory": (8 * kept * (min(samples, 128) if output else samples), _memory())}
     if output:
-        folder = next(parent for parent in output.absolute().parents if parent.exists())
+        folder = next(parent for parent in Path(os.path.realpath(output), "_").parents if os.path.exists(parent))
         needs["free disk space"] = 8 * saved * samples, shutil.disk_usage(folder).free
     for what, (needed, limit) in needs.items():
         if needed > limit:
@@ -42,7 +44,10 @@ def check_room(scenario: Scenario, output: Path | None) -> None:
 
 
 def _memory() -> float:
-    try:
-        return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
-    except (AttributeError, ValueError, OSError):
-        return float("inf")
+    """The machine's, or less where a container limits it."""
+    limits = [math.inf]
+    with contextlib.suppress(AttributeError, ValueError, OSError):
+        limits.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
+    with contextlib.suppress(ValueError, OSError):
+        limits.append(int(Path("/sys/fs/cgroup/memory.max").read_text(encoding="ascii")))
+    return min(limits)

@@ -1,14 +1,16 @@
 """What a `Result` reads from: a run in memory, or a file."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any, Protocol
 
 import numpy as np
 
 from ..scenario.schema import Scenario
+from ..scenario.text import shown, suggestion
 
 _TIMELESS_GROUPS = ("structure", "modes", "events", "checks", "statistics", "warnings")
 _TIMELESS_LEAVES = ("mass", "inertia", "principal_inertia", "principal_axes", "s")
+_FIRST_PIECE = 16  # samples, from which the size of the other pieces is judged
 WHOLE = slice(None)
 
 
@@ -40,8 +42,29 @@ def is_timeless(path: str) -> bool:
     return len(rest) == 2 and (rest[1] in _TIMELESS_LEAVES or (group == "chains" and rest[1] == "length"))
 
 
+def missing(path: str, known: Iterable[str]) -> str:
+    """Says that there is no such path, and what could stand at the first step that goes astray."""
+    steps = path.split("/")
+    options: dict[int, dict[str, None]] = {}
+    for other in known:
+        names = other.split("/")
+        depth = next((n for n, name in enumerate(names) if n == len(steps) or name != steps[n]), len(names) - 1)
+        options.setdefault(depth, {})[names[depth]] = None
+    depth = max(options, default=0)
+    names, step = list(options.get(depth, ())), "".join(steps[depth : depth + 1])
+    if step in names:
+        hint = f" It ends after {shown(step)}."
+    elif hint := suggestion(step, names, may_list=False):
+        hint = hint.replace('"', '"' + "".join(name + "/" for name in steps[:depth]), 1)
+        hint = hint[:-2] + "".join("/" + name for name in steps[depth + 1 :])[:100] + hint[-2:]
+    else:
+        hint = f" Under {shown('/'.join(steps[:depth]) + '/')} there are: {', '.join(names[:30])}."
+    return f"there is no result {shown(path, 200)}.{hint}"
+
+
 def in_pieces(store: Store, path: str) -> Iterator[np.ndarray]:
     """A path that changes with time, a few megabytes at a time."""
-    length = max(1, 250_000 // max(store.read(path, slice(0, 1)).size, 1))
-    for start in range(0, store.samples, length):
+    yield (first := store.read(path, slice(0, _FIRST_PIECE)))
+    length = max(1, 250_000 // max(first[0].size, 1))
+    for start in range(_FIRST_PIECE, store.samples, length):
         yield store.read(path, slice(start, start + length))

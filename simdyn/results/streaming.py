@@ -1,5 +1,6 @@
 """Solves straight into a file, so that memory does not grow with the samples."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 from ..analysis.block import Block
@@ -7,25 +8,40 @@ from ..analysis.catalogue import Catalogue
 from ..errors import SolveError
 from ..progress import progress_bar
 from ..solve.start import Start
+from .interrupts import Interrupts
 from .live import LiveRun
-from .writer import ResultWriter
+from .reader import ResultFile
+from .writer import writing
 
 
-def solve_into(start: Start, catalogue: Catalogue, output: Path) -> tuple[LiveRun, Path | None, BaseException | None]:
-    """Returns the run, where it is saved if it has samples, and what stopped it early."""
-    scenario, stop = start.model.scenario, None
-    with ResultWriter(output, scenario, scenario.run.sample_count) as writer:
+def solve_into(
+    start: Start, catalogue: Catalogue, output: Path, on_interrupt: Callable[[], None] = lambda: None
+) -> tuple[LiveRun, ResultFile | None, BaseException | None]:
+    """Returns the run, its open file if it has samples, and what stopped it.
+
+    The first Ctrl-C stops the solver but lets the writing end. A second one is raised, and nothing is saved.
+    """
+    stop: BaseException | None = None
+    with Interrupts(on_interrupt) as interrupts, writing(output, lambda: interrupts.check(1), True) as writer:
 
         def write(block: Block) -> None:
-            writer.append(block.count, ((path, quantity.unit, quantity.of(block)) for path, quantity in catalogue))
+            with interrupts.release(False):
+                writer.append(block.count, ((path, entry.unit, entry.of(block)) for path, entry in catalogue))
+            interrupts.check()
+
+        def report(share_done: float) -> None:
+            interrupts.check()  # in case it was raised where Python ignores exceptions
+            advance(share_done)
 
         live = LiveRun(start, catalogue, write)
         try:
-            with progress_bar("solving") as advance:
-                live.solve(advance)
+            with progress_bar("solving") as advance, interrupts.release():
+                live.solve(report)
         except (SolveError, KeyboardInterrupt) as error:
             stop = error
-        if not writer.samples:
-            return live, None, stop
-        constants = ((path, unit, value) for path, (unit, value) in live.constants().items())
-        return live, writer.finish(live.status, constants, keep_complete=True), stop
+        interrupts.check(1)
+        writer.check_disk()
+        if writer.samples:
+            constants = ((path, *entry) for path, entry in live.constants().items())
+            writer.finish(live.scenario, "incomplete" if stop else "complete", constants)
+    return live, writer.saved, stop or (KeyboardInterrupt() if interrupts.count else None)

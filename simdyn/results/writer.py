@@ -1,12 +1,10 @@
-"""Writes a result file block by block. It takes the place of an earlier one only when it is whole."""
+"""Writes a result file. It takes the place of an earlier one only when it is whole."""
 
 import contextlib
 import json
 import os
-import secrets
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
-from types import TracebackType
 from typing import Any
 
 import h5py
@@ -15,95 +13,70 @@ import numpy as np
 from .._version import __version__
 from ..errors import ScenarioError
 from ..scenario.schema import Scenario
+from .datasets import Datasets
+from .part_file import PartFile, claimed, remove_abandoned
 from .reader import FORMAT, HISTORIES, ResultFile
+from .replacing import replacing
 
 Entry = tuple[str, str, Any]
 """A path, its unit and its values."""
 
-_CHUNK_NUMBERS = 1 << 17
-_REFERENCE_LIST = np.dtype([("dataset", h5py.ref_dtype), ("dimension", np.uint32)], align=True)
-
 
 class ResultWriter:
-    """A context manager. Leaving it without `finish` leaves no trace."""
+    """Get one from `writing`. The paths that change with time come by `append` or by `add`, with `time` first."""
 
-    def __init__(self, path: Path, scenario: Scenario, expected_samples: int) -> None:
-        self.path, self.scenario, self.expected_samples = path, scenario, expected_samples
-        self.temporary = path.with_name(f".{path.name[:100]}.{secrets.token_hex(4)}.part")
-        self.samples, self.is_growing = 0, False
-        self.series: list[str] = []
+    def __init__(self, path: Path, part: PartFile, file: h5py.File, pause: Callable[[], None]) -> None:
+        self.path, self._part, self._datasets, self._pause = path, part, Datasets(file), pause
+        self.samples = 0
+        self.status: str | None = None  # until it is finished
+        self.saved: ResultFile | None = None
+        self._first_block: Iterable[Entry] | None = None
 
-    def __enter__(self) -> "ResultWriter":
-        if self.path.is_dir():
-            raise IsADirectoryError(21, "it is a folder; name a file in it", str(self.path))
-        self.path.parent.mkdir(parents=True, exist_ok=True)
-        self.temporary.touch(exist_ok=False)
-        self.file = h5py.File(self.temporary, "w", libver=("v108", "v110"), rdcc_nbytes=0)
-        return self
+    def _checked(self, items: Iterable[Any]) -> Iterator[Any]:
+        for item in items:
+            yield item
+            self.check_disk()
+            self._pause()
 
-    def __exit__(self, kind: type | None, error: BaseException | None, trace: TracebackType | None) -> None:
-        with contextlib.suppress(OSError, RuntimeError):
-            self.file.close()
-        self.temporary.unlink(missing_ok=True)
+    def check_disk(self) -> None:
+        if error := self._part.error:
+            raise OSError(error.errno, error.strerror, str(self.path))
 
     def append(self, count: int, entries: Iterable[Entry]) -> None:
-        """Add `count` samples to every path that changes with time."""
-        if not self.samples:
-            self.is_growing, self.series = count < self.expected_samples, []
-        for path, unit, values in entries:
-            if self.samples:
-                dataset = self.file[path]
-                dataset.resize(self.samples + count, axis=0)
-                dataset[self.samples :] = values
-                continue
-            chunk = max(1, min(count, _CHUNK_NUMBERS // max(values[0].size, 1)))
-            growth = {"chunks": (chunk, *values.shape[1:]), "maxshape": (None, *values.shape[1:])}
-            self._create(path, unit, values, **(growth if self.is_growing else {}))
-            self.series.append(path)
+        """Add `count` samples to every path. The first entries wait until it is known whether more follow."""
+        if self.samples:
+            self._write_first_block(None)
+            for path, _, values in self._checked(entries):
+                self._datasets.continue_series(path, self.samples, values, must_grow=True)
+        else:
+            self._first_block = entries
         self.samples += count
 
-    def _create(self, path: str, unit: str, values: Any, **options: Any) -> h5py.Dataset:
-        if np.asarray(values).dtype == object:
-            options["dtype"] = h5py.string_dtype()
-        dataset = self.file.create_dataset(path, data=values, **options)
-        dataset.attrs["unit"] = unit
-        return dataset
+    def _write_first_block(self, samples: int | None) -> None:
+        entries, self._first_block = self._first_block, None
+        for path, unit, values in self._checked(entries or ()):
+            self._datasets.add_series(path, unit, values, samples)
 
-    def finish(self, status: str, constants: Iterable[Entry], keep_complete: bool = False) -> Path:
-        """Returns where the file is. With `keep_complete`, an incomplete one goes beside a complete one."""
-        for entry in constants:
-            self._create(*entry)
-        self._attach_time()
-        self._describe(status)
-        self.file.close()
-        with self.temporary.open("r+b") as written:
-            os.fsync(written.fileno())
-        target = self.path
-        if keep_complete and status != "complete" and _is_complete(target):
-            target = target.with_suffix(".incomplete" + target.suffix)
-        os.replace(self.temporary, target)
-        return target
+    def add(self, path: str, unit: str, samples: int, pieces: Iterable[np.ndarray]) -> None:
+        """Add all samples of one path."""
+        start = 0
+        for piece in self._checked(pieces):
+            if start:
+                self._datasets.continue_series(path, start, piece, must_grow=False)
+            else:
+                self._datasets.add_series(path, unit, piece, samples)
+            start += len(piece)
 
-    def _attach_time(self) -> None:
-        """As `attach_scale` would, whose cost grows with the square of the number of datasets."""
-        time = self.file["time"]
-        time.make_scale("time")
-        attached = []
-        for path in self.series:
-            dataset = self.file[path]
-            if len(dataset) > self.samples:  # the run stopped while a block was being written
-                dataset.resize(self.samples, axis=0)
-            if path != "time":
-                scales = np.empty(dataset.ndim, object)
-                for axis in range(dataset.ndim):
-                    scales[axis] = np.array([time.ref] * (axis == 0), h5py.ref_dtype)
-                dataset.attrs.create("DIMENSION_LIST", scales, dtype=h5py.vlen_dtype(h5py.ref_dtype))
-                attached.append((dataset.ref, 0))
-        time.attrs.create("REFERENCE_LIST", np.array(attached, _REFERENCE_LIST))
-
-    def _describe(self, status: str) -> None:
-        scenario = self.scenario
-        self.file.attrs.update(
+    def finish(self, scenario: Scenario, status: str, constants: Iterable[Entry]) -> None:
+        self._write_first_block(self.samples)
+        self._datasets.make_time_their_scale()
+        for entry in self._checked(constants):
+            self._datasets.add_constant(*entry)
+        file = self._datasets.file
+        for number, (path, table) in enumerate(scenario.self_contained().histories.items()):
+            self._datasets.add_constant(f"{HISTORIES}/{number}", "s, 1", table)
+            file[f"{HISTORIES}/{number}"].attrs["path"] = path
+        file.attrs.update(
             format=FORMAT,
             simdyn_version=__version__,
             status=status,
@@ -112,8 +85,40 @@ class ResultWriter:
             parameters=json.dumps(scenario.parameters, ensure_ascii=False),
             overrides=json.dumps(scenario.overrides),
         )
-        for number, (path, table) in enumerate(scenario.self_contained().histories.items()):
-            self._create(f"{HISTORIES}/{number}", "s, 1", table).attrs["path"] = path
+        self.status = status
+
+
+class _LeaveAsItIs(Exception):
+    """Ends `replacing` without a replacement."""
+
+
+@contextlib.contextmanager
+def writing(path: Path, pause: Callable[[], None], is_new_run: bool = False) -> Iterator[ResultWriter]:
+    """Unless the writer is finished, nothing changes. `pause` is called between datasets, and may raise.
+
+    A new run that is incomplete goes beside a complete one, and is open as the writer's `saved` afterwards.
+    """
+    if path.exists() and not (path.is_file() or path.is_dir()):
+        raise OSError(None, "a result needs an ordinary file, not a pipe or a device", str(path))
+    remove_abandoned(path)
+    with contextlib.ExitStack() as claim, contextlib.suppress(_LeaveAsItIs), replacing(path) as temporary:
+        claim.enter_context(claimed(temporary))
+        with PartFile(temporary) as part, h5py.File(part, "w", libver=("v108", "v110"), rdcc_nbytes=0) as file:
+            writer = ResultWriter(path, part, file, pause)
+            yield writer
+        if not writer.status:
+            raise _LeaveAsItIs
+        writer.check_disk()
+        if is_new_run and os.name == "posix":  # now, since another run may replace it a moment after it is in place
+            writer.saved = ResultFile(temporary)
+        if is_new_run and writer.status != "complete" and _is_complete(path):
+            writer.path = path.with_suffix(".incomplete" + path.suffix)
+            with replacing(writer.path) as beside:
+                os.replace(temporary, beside)
+            raise _LeaveAsItIs
+    if is_new_run and writer.status:
+        writer.saved = writer.saved or ResultFile(writer.path)
+        writer.saved.path = writer.path
 
 
 def _is_complete(path: Path) -> bool:

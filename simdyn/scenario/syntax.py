@@ -36,6 +36,7 @@ _KEY_PART = r"""(?:[\w-]++|"[^"\n]*+"|'[^'\n]*+')"""
 _KEY = rf"{_KEY_PART}(?:[ \t]*+\.[ \t]*+{_KEY_PART})*+"
 _HEADER = re.compile(rf"\s*+\[(\[?)\s*+({_KEY})\s*+\]")
 _ASSIGNMENT = re.compile(rf"\s*+({_KEY})\s*+=")
+_STATEMENT = re.compile(rf"\s*+(?:{_KEY}\s*+=|\[++[^\W\d][\w.\"-]*+\])")
 
 _LONGEST_WORD = 1000
 _LONG_WORD = re.compile(rf"(?<![\w-])[\w-]{{{_LONGEST_WORD + 1}}}")
@@ -57,8 +58,7 @@ class Toml:
 
     @cached_property
     def _skeleton(self) -> str:
-        """The text without its comments, and with its strings emptied."""
-        return _PROSE.sub(lambda prose: "" if prose[0][0] == "#" else '""' + "\n" * prose[0].count("\n"), self.text)
+        return _bare(self.text)
 
     def _line_at(self, offset: int) -> int:
         return self._skeleton.count("\n", 0, offset) + 1
@@ -70,13 +70,18 @@ class Toml:
             try:
                 document = tomllib.loads(text)
             except ValueError as error:
-                complaint, _, position = str(error).rpartition(" (at ")
+                complaint, _, position = str(error).partition(" (at ")
                 found = re.match(r"line (\d+)", position)
                 number = int(found[1]) if found else text.rstrip().count("\n") + 1
                 *before, line, after = (text + "\n").split("\n", number)
-                bare = _PROSE.sub(lambda prose: "" if prose[0][0] == "#" else '""', line[:_LONGEST_WORD])
-                remarks.append((number, _explained(line.strip(), bare, complaint or str(error))))
-                if not (found and _ASSIGNMENT.match(bare)) or _opened(bare) or len(text) > _RETRIED_SIZE:
+                bare = _bare(line[:_LONGEST_WORD])
+                depth = _opened(_bare("\n".join(before)))
+                if not found and depth + _opened(bare) > 0 or depth > 0 and _STATEMENT.match(bare):
+                    mend: str | None = "a bracket is still open, here or above."
+                else:
+                    mend = _mend(line[:_LONGEST_WORD], f"_ = [{bare}]" if depth > 0 else bare, complaint)
+                remarks.append((number, f"not valid TOML at {shown(line.strip())}: {mend or complaint + '.'}"))
+                if depth or _opened(bare) or not (found and _ASSIGNMENT.match(bare)) or len(text) > _RETRIED_SIZE:
                     break
                 text = "\n".join((*before, "", after))  # the line stands alone, so the others can be judged without it
             else:
@@ -129,6 +134,11 @@ class Toml:
             depth += _opened(bare)
 
 
+def _bare(text: str) -> str:
+    """Without its comments, and with its strings emptied."""
+    return _PROSE.sub(lambda prose: "" if prose[0][0] == "#" else '""' + "\n" * prose[0].count("\n"), text)
+
+
 def _opened(bare: str) -> int:
     return bare.count("[") + bare.count("{") - bare.count("]") - bare.count("}")
 
@@ -168,23 +178,15 @@ def _mended_prose(prose: str, is_path: bool) -> str:
     return prose
 
 
-def _explained(line: str, bare: str, complaint: str) -> str:
-    """`bare` is the line without its comment, and with its strings emptied."""
-    return f"not valid TOML at {shown(line)}: {_mend(line[:_LONGEST_WORD], bare, complaint) or complaint + '.'}"
-
-
 def _mend(line: str, bare: str, complaint: str) -> str | None:
     key, equals, value = (part.strip() for part in bare.partition("="))
     if re.search("overwrite|twice|Duplicate|redefine|immutable", complaint):
         return "this key or table stands twice. Remove or rename one."
     if "\\" in line and re.search("escape|hex|Unicode", complaint, re.IGNORECASE):
         return "a backslash starts an escape between double quotes. Use single quotes, or /."
-    if re.search("[“”„‘’]", line) and line.count('"') % 2 + line.count("”") + line.count("“"):
-        return 'straight and curly quotes are mixed. Use " at both ends.'
-    if line.count('"') % 2 and re.search("Illegal character|Unterminated", complaint):
-        return "a closing quote is missing."
-    if "end of document" in complaint or re.search("Unclosed array|Unterminated", complaint) and not value:
-        return "a bracket or quote is still open, or a comma is missing, here or above."
+    if re.search("Illegal character '.n'|Unterminated string|Expected \"'", complaint):
+        is_curly = re.search("[“”„‘’]", line)
+        return 'straight and curly quotes are mixed. Use " at both ends.' if is_curly else "a closing quote is missing."
     if not equals:
         if re.match(r"[\w-]+\s*:", bare.strip()):
             return 'write "=" between a key and its value, not ":".'
@@ -195,8 +197,8 @@ def _mend(line: str, bare: str, complaint: str) -> str | None:
         return None
     if re.fullmatch(r"[\w.-]+(?: +[\w.-]+)+", key):
         return f'put a name with spaces in quotes: "{key}". The format\'s own keys join their words with "_".'
-    if "Unclosed array" in complaint and not value.startswith(("[", "{")) or "Invalid value" in complaint and not value:
-        return "the value is missing." if not value else "a bracket is still open above this line."
+    if not value:
+        return "the value is missing."
     return _value_mend(key.replace('""', "NAME"), value)
 
 

@@ -1,6 +1,7 @@
 """Text as people save and paste it."""
 
 import difflib
+import glob
 import re
 import unicodedata
 from collections.abc import Iterable
@@ -42,6 +43,9 @@ def read_file(path: Path) -> str:
     try:
         with path.open("rb") as file:
             raw = file.read(MAX_FILE_BYTES + 1)
+    except FileNotFoundError:
+        beside = glob.glob("*", root_dir=path.parent)
+        raise Invalid(f"cannot be read: there is no such file.{suggestion(path.name, beside, False)}") from None
     except (OSError, ValueError) as error:
         raise Invalid(f"cannot be read: {getattr(error, 'strerror', None) or error}.") from None
     if len(raw) > MAX_FILE_BYTES:
@@ -113,6 +117,7 @@ def suggestion(name: str, known: Iterable[str], may_list: bool = True) -> str:
     options = list(islice(known, 5000))
     by_lower = {option[:100].lower(): option for option in reversed(options)}
     nearest = difflib.get_close_matches(name[:100].lower(), by_lower, n=1)
+    nearest = nearest or [option for option in by_lower if option.startswith(f"{name.lower()}.")]  # a file's name
     if nearest:
         return f" Did you mean {shown(by_lower[nearest[0]], 200)}?"
     return f" Known: {', '.join(options)[:400]}." if may_list and 0 < len(options) <= 24 else ""

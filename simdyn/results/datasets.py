@@ -1,0 +1,106 @@
+"""Datasets with a unit, and with time as their dimension scale.
+
+A large model has several hundred thousand of them, so this uses h5py's low-level API, which is far quicker.
+"""
+
+import math
+from typing import Any
+
+import h5py
+import numpy as np
+from h5py import h5a, h5d, h5p, h5r, h5s, h5t
+
+_CHUNK_NUMBERS = 1 << 17
+_METADATA_CACHE = 1 << 18  # bytes; left to itself it grows with the file, and takes many times its nominal size
+_TEXT = h5py.string_dtype()
+_REFERENCES = h5py.vlen_dtype(h5py.ref_dtype)
+_REFERENCE_LIST = np.dtype([("dataset", h5py.ref_dtype), ("dimension", np.uint32)], align=True)
+
+
+class _Attribute:
+    """Writes one attribute of many datasets."""
+
+    def __init__(self, name: bytes, dtype: np.dtype) -> None:
+        self.name, self.stored, self.given = name, h5t.py_create(dtype, logical=True), h5t.py_create(dtype)
+        self.spaces: dict[tuple[int, ...], Any] = {}
+
+    def write(self, dataset: Any, value: np.ndarray) -> None:
+        if value.shape not in self.spaces:
+            self.spaces[value.shape] = h5s.create_simple(value.shape)
+        h5a.create(dataset, self.name, self.stored, self.spaces[value.shape]).write(value, self.given)
+
+
+class Datasets:
+    def __init__(self, file: h5py.File) -> None:
+        self.file = file
+        cache = file.id.get_mdc_config()
+        cache.set_initial_size = True
+        cache.min_size = cache.initial_size = cache.max_size = _METADATA_CACHE
+        file.id.set_mdc_config(cache)
+        self._links = h5p.create(h5p.LINK_CREATE)
+        self._links.set_create_intermediate_group(True)
+        self._links.set_char_encoding(h5t.CSET_UTF8)
+        self._unit, self._scales = _Attribute(b"unit", _TEXT), _Attribute(b"DIMENSION_LIST", _REFERENCES)
+        self._layouts: dict[tuple[Any, ...], tuple[Any, Any, Any]] = {}
+        self._scale_lists: dict[int, np.ndarray] = {}
+        self._timed: list[h5py.Reference] = []
+
+    def _layout(self, shape: tuple[int, ...], dtype: np.dtype, may_grow: bool) -> tuple[Any, Any, Any]:
+        if (shape, dtype, may_grow) not in self._layouts:
+            options = h5p.create(h5p.DATASET_CREATE)
+            options.set_obj_track_times(False)  # so that the same run gives the same bytes
+            if may_grow:
+                row = tuple(max(size, 1) for size in shape[1:])
+                options.set_chunk((max(1, min(shape[0], _CHUNK_NUMBERS // math.prod(row))), *row))
+                options.set_fill_time(h5d.FILL_TIME_NEVER)
+            space = h5s.create_simple(shape, (h5s.UNLIMITED, *row) if may_grow else None)
+            stored = h5t.py_create(_TEXT if dtype.kind == "O" else dtype, logical=True)
+            self._layouts[shape, dtype, may_grow] = stored, space, options
+        return self._layouts[shape, dtype, may_grow]
+
+    def _create(self, path: str, unit: str, shape: tuple[int, ...], dtype: np.dtype, may_grow: bool) -> Any:
+        stored, space, options = self._layout(shape, dtype, may_grow)
+        dataset = h5d.create(self.file.id, path.encode(), stored, space, options, self._links)
+        self._unit.write(dataset, np.array(unit, _TEXT))
+        return dataset
+
+    def add_constant(self, path: str, unit: str, values: Any) -> None:
+        values = np.asarray(values, order="C")
+        if values.dtype.kind in "OU":  # a file's name in a warning may hold bytes that are no text
+            texts = [str(text).encode(errors="replace").decode() for text in values.flat]
+            values = np.array(texts, _TEXT).reshape(values.shape)
+        self._create(path, unit, values.shape, values.dtype, False).write(h5s.ALL, h5s.ALL, values)
+
+    def add_series(self, path: str, unit: str, first: np.ndarray, samples: int | None) -> None:
+        """Starts with the samples `first`. Where their whole number is not known, it can grow. `time` comes first."""
+        dataset = self._create(path, unit, (samples or len(first), *first.shape[1:]), first.dtype, samples is None)
+        if samples in (None, len(first)):
+            dataset.write(h5s.ALL, h5s.ALL, np.ascontiguousarray(first))
+        else:
+            self._write(dataset, 0, first)
+        if path == "time":
+            return
+        if first.ndim not in self._scale_lists:
+            scales = self._scale_lists[first.ndim] = np.empty(first.ndim, _REFERENCES)
+            for axis in range(first.ndim):
+                scales[axis] = np.array([self.file["time"].ref] * (axis == 0), h5py.ref_dtype)
+        self._scales.write(dataset, self._scale_lists[first.ndim])
+        self._timed.append(h5r.create(dataset, b".", h5r.OBJECT))
+
+    def continue_series(self, path: str, start: int, values: np.ndarray, must_grow: bool) -> None:
+        dataset = h5d.open(self.file.id, path.encode())
+        if must_grow:
+            dataset.set_extent((start + len(values), *values.shape[1:]))
+        self._write(dataset, start, values)
+
+    def _write(self, dataset: Any, start: int, values: np.ndarray) -> None:
+        if values.size:
+            place = dataset.get_space()
+            place.select_hyperslab((start, *(0,) * (values.ndim - 1)), values.shape)
+            dataset.write(self._layout(values.shape, values.dtype, False)[1], place, np.ascontiguousarray(values))
+
+    def make_time_their_scale(self) -> None:
+        """As `attach_scale` would, whose cost grows with the square of the number of datasets."""
+        time = self.file["time"]
+        time.make_scale("time")
+        time.attrs.create("REFERENCE_LIST", np.array([(reference, 0) for reference in self._timed], _REFERENCE_LIST))

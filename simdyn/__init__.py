@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from . import theory
     from .api import Model, load, read, run
     from .results.result import Result
+    from .sweeping.sweep import sweep
+    from .sweeping.table import Sweep
     from .views.api import animate, plot, report
 
 __all__ = [
@@ -21,6 +23,7 @@ __all__ = [
     "ScenarioError",
     "SimdynWarning",
     "SolveError",
+    "Sweep",
     "__version__",
     "animate",
     "load",
@@ -28,12 +31,14 @@ __all__ = [
     "read",
     "report",
     "run",
+    "sweep",
     "theory",
 ]
 
 # Imported when first used, so that `simdyn --help` does not wait for NumPy, SciPy and Numba.
 _HOMES = {"Model": ".api", "load": ".api", "read": ".api", "run": ".api", "Result": ".results.result"}
 _HOMES |= dict.fromkeys(("animate", "plot", "report"), ".views.api")
+_HOMES |= {"sweep": ".sweeping.sweep", "Sweep": ".sweeping.table"}
 
 
 def __getattr__(name: str) -> Any:

@@ -7,10 +7,10 @@ import sys
 
 from .._version import __version__
 from ..errors import ScenarioError, SolveError
-from . import check, examples, export, pictures, run, schema
+from . import check, examples, export, pictures, run, schema, sweep
 from .console import BAD_INPUT, FAILED, INTERRUPTED, complain
 
-_COMMANDS = (run, check, pictures, export, examples, schema)
+_COMMANDS = (run, check, pictures, export, sweep, examples, schema)
 _DISK_FAULTS = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO)
 
 

@@ -11,7 +11,7 @@ from ..analysis.forces import SECTION_FORCES
 from ..scenario.text import Invalid, shown, suggestion
 from .result import Result
 from .spreadsheet import Column, entry_columns
-from .store import is_timeless
+from .store import is_timeless, missing
 
 SPREADSHEET_COLUMNS, SPREADSHEET_ROWS = 16_384, 1_048_576
 _BLOCK_NUMBERS = 1_000_000
@@ -47,7 +47,7 @@ def _matching(result: Result, pattern: str) -> list[str]:
         path for path in paths if fnmatch.fnmatchcase(path, group) or fnmatch.fnmatchcase(path, group + "/*")
     ]
     if not found:
-        raise Invalid(f"no result path matches {shown(pattern)}.{suggestion(pattern, paths)}")
+        raise Invalid(f"no result matches {shown(pattern)}." if "*" in pattern else missing(group, paths))
     return [path for path in found if not is_timeless(path)] or found
 
 

@@ -1,5 +1,6 @@
 """Compares a result with the answers that its scenario expects."""
 
+import bisect
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -80,10 +81,16 @@ def _verdict(result: Result, expectation: Expectation) -> Verdict:
     )
 
 
+def _nearest_sample(result: Result, time: float) -> int:
+    samples = range(result._store.samples)
+    after = bisect.bisect_left(samples, time, key=lambda sample: result._sample("time", sample))
+    return min(samples[max(after - 1, 0) : after + 1], key=lambda sample: abs(result._sample("time", sample) - time))
+
+
 def _look_up(result: Result, expectation: Expectation) -> Any:
     path, take = expectation.result, expectation.take
     result.unit(path)
-    sample = -1 if expectation.time is None else int(abs(result["time"] - expectation.time).argmin())
+    sample = -1 if expectation.time is None else _nearest_sample(result, expectation.time)
     if expectation.s is None:
         value = result._take(path, take) if take else result._sample(path, sample)
     else:

@@ -37,20 +37,28 @@ def slots(node, schema):
                 yield from slots(item, option["items"])
 
 
+SCHEMA = DOCUMENT.schema()
+
+
+def filled(places):
+    return [(node, key) for node, key in places if isinstance(node, list) or key in node]
+
+
+USUAL = [(key, node[key]) for document in DOCUMENTS for node, key in filled(slots(document, SCHEMA))]
+
+
 def changed(random):
-    document = copy.deepcopy(random.choice(DOCUMENTS))
-    document.pop("expect", None)
+    """Most new values are of the right kind, so that they get past the reader and into the model."""
+    document = copy.deepcopy({key: value for key, value in random.choice(DOCUMENTS).items() if key != "expect"})
     for _ in range(random.randint(1, 2)):
-        places = list(slots(document, DOCUMENT.schema()))
-        present = [(node, key) for node, key in places if isinstance(node, list) or key in node]
-        node, key = random.choice(random.choice([places, present]))
-        if (isinstance(node, list) or key in node) and random.random() < 0.25:
+        places = list(slots(document, SCHEMA))
+        node, key = random.choice(filled(places) if random.random() < 0.7 else places)
+        if random.random() < 0.2 and filled([(node, key)]):
             del node[key]
-        else:
-            other, other_key = random.choice(present)
-            node[key] = copy.deepcopy(
-                random.choice([other[other_key], other_key, random.choice(ODD), random.choice(ODD)])
-            )
+            continue
+        nearby = [other[name] for other, name in filled(places) if name == key]
+        elsewhere = [value for name, value in USUAL if name == key]
+        node[key] = copy.deepcopy(random.choice(random.choice([nearby, elsewhere, ODD]) or ODD))
     return document
 
 

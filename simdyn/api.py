@@ -32,7 +32,10 @@ class Model:
 
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
-        self._draft = prepare(scenario, may_solve=False)
+        try:
+            self._draft = prepare(scenario, may_solve=False)
+        except SolveError as error:  # nothing has been solved yet, so the start itself is at fault
+            raise ScenarioError(str(error)) from None
 
     def __repr__(self) -> str:
         scenario = self._scenario

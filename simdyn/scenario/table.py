@@ -77,7 +77,7 @@ def _lines(text: str) -> Iterator[tuple[int, str]]:
 def _cells(line: str, separator: str) -> dict[int, str]:
     """Those that are not empty, by column."""
     if separator == " ":
-        cells = line.replace('"', "").split()
+        cells = [cell.strip('"') for cell in line.split()]
     elif '"' in line:
         cells = next(csv.reader([line.replace("\0", "?")], delimiter=separator, skipinitialspace=True))
     else:
@@ -95,7 +95,10 @@ def _separator(text: str) -> str:
     counts = {mark: sum(_is_data(_cells(line, mark)) for line in lines) for mark in _SEPARATORS}
     if counts["\t"] < counts[" "]:
         del counts["\t"]  # both are used to line the columns up
-    return next((mark for mark in ";\t|" if counts.get(mark)), max(", ", key=counts.__getitem__))
+    rivals = (
+        ", " if not counts[" "] or any(re.match(r"\s*[-+\d.]+, ", line) for line in lines) else " ,"
+    )  # the first wins a tie
+    return next((mark for mark in ";\t|" if counts.get(mark)), max(rivals, key=counts.__getitem__))
 
 
 def read_table(text: str, warn: Callable[[str], None]) -> np.ndarray:

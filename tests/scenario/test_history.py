@@ -49,6 +49,11 @@ def test_tables_as_they_are_saved(rows, content):
     assert rows(content) == ROWS
 
 
+def test_a_space_between_decimal_commas_separates(rows):
+    assert rows("0,5 100\n1,5 200\n") == [[0.5, 100], [1.5, 200]]
+    assert rows("0, 1.250\n1, 200\n") == [[0, 1.25], [1, 200]]
+
+
 def test_three_decimals_are_decimals_where_the_table_shows_it(rows):
     assert rows("0,1.250\n1,2.500\n") == rows("0,000;1,250\n1,000;2,500\n") == [[0, 1.25], [1, 2.5]]
 

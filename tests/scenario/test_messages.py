@@ -119,6 +119,11 @@ def test_a_bad_replacement_is_not_blamed_on_the_file(value):
     assert "parameters.L: as set for this run" in refusal(ROD, L=value)
 
 
+def test_a_drive_without_a_value_at_the_start_is_bad_input():
+    with pytest.raises(simdyn.ScenarioError, match="supports.A"):
+        simdyn.load(tomllib.loads(edited('"pin"', '{ speed = "sqrt(t - 1)" }')))
+
+
 def test_dicts_are_read_as_files_are():
     document = tomllib.loads(ROD)
     document["points"]["B"] = np.array([3, 4])

@@ -103,7 +103,7 @@ def writing(path: Path, pause: Callable[[], None], is_new_run: bool = False) -> 
     remove_abandoned(path)
     with contextlib.ExitStack() as claim, contextlib.suppress(_LeaveAsItIs), replacing(path) as temporary:
         claim.enter_context(claimed(temporary))
-        with PartFile(temporary) as part, h5py.File(part, "w", libver=("v108", "v110"), rdcc_nbytes=0) as file:
+        with PartFile(temporary) as part, h5py.File(part, "w", libver=("v108", "v108"), rdcc_nbytes=0) as file:
             writer = ResultWriter(path, part, file, pause)
             yield writer
         if not writer.status:

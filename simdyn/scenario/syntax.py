@@ -17,9 +17,10 @@ Remark = tuple[int | None, str]
 """A line number, and what there is to say about that line."""
 
 # Strings and comments. Each may lack its end, so that no attempt to match is ever made twice.
+# The alternative (?!) never matches; without it, early releases of Python 3.11 end a possessive group too late.
 _PROSE = re.compile(
-    r'"""(?:[^"\\]++|\\[\s\S]?|"{1,2}+(?!"))*+"{0,5}'
-    r"|'''(?:[^']++|'{1,2}+(?!'))*+'{0,5}"
+    r'"""(?:[^"\\]++|\\[\s\S]?|"{1,2}+(?!")|(?!))*+"{0,5}'
+    r"|'''(?:[^']++|'{1,2}+(?!')|(?!))*+'{0,5}"
     r'|"(?:[^"\\\n]++|\\.?)*+"?'
     r"|'[^'\n]*+'?"
     r'|[“”„«»][^"“”«»\n]*+["“”«»]?'
@@ -33,7 +34,7 @@ _BEFORE_PATH = re.compile(r"(?<![\w-])history[ \t]*=[ \t]*\Z", re.IGNORECASE)
 _MEANT_ESCAPE = re.compile(r'\\(?:[\\"]|u[0-9A-Fa-f]{4})')
 
 _KEY_PART = r"""(?:[\w-]++|"[^"\n]*+"|'[^'\n]*+')"""
-_KEY = rf"{_KEY_PART}(?:[ \t]*+\.[ \t]*+{_KEY_PART})*+"
+_KEY = rf"{_KEY_PART}(?:[ \t]*+\.[ \t]*+{_KEY_PART})*"
 _HEADER = re.compile(rf"\s*+\[(\[?)\s*+({_KEY})\s*+\]")
 _ASSIGNMENT = re.compile(rf"\s*+({_KEY})\s*+=")
 _STATEMENT = re.compile(rf"\s*+(?:{_KEY}\s*+=|\[++[^\W\d][\w.\"-]*+\])")

@@ -17,7 +17,7 @@ PLAIN_NUMBER = re.compile(r"[-+]?(?:\d++\.?\d*+|\.\d++)(?:[EeDd][-+]?\d++)?", re
 _SEPARATORS = ";\t|, "
 _LONGEST_ROW = 10_000
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}", re.ASCII)  # 1,250 has decimals or thousands
-_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([., '’])\d{3}(?:\1\d{3})*+(?:(?!\1)([.,])\d*+)?", re.ASCII)
+_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([., '’])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d*+)?", re.ASCII)
 _TIME_HEADING = re.compile(r"(?:t|time|zeit|temps|tiempo|tempo)(?![^\W_])", re.IGNORECASE)
 _OTHER_TIME_UNIT = re.compile(r"(?<![^\W_])(?:ms|[uµ]s|min|h)(?![^\W_])")
 

@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from .charts import Chart, Series
+from .sampling import largest
 from .style import GREY, INK, PALE, SERIES
 from .wording import amount, figures, one_line
 
@@ -30,6 +31,10 @@ def dress(ax: Axes, x_heading: str, y_heading: str, grid: bool = True) -> None:
         ax.set_axisbelow(True)
 
 
+def inches_of(ax: Axes) -> list[float]:
+    return (np.multiply(ax.get_position(original=True).size, ax.figure.bbox.size) / ax.figure.dpi).tolist()
+
+
 def legend_shape(texts: Sequence[str], inches: float) -> tuple[int, int]:
     """The rows and columns of a legend that fits a width."""
     for columns in range(len(texts), 0, -1):
@@ -42,7 +47,7 @@ def legend_shape(texts: Sequence[str], inches: float) -> tuple[int, int]:
 
 def head(ax: Axes, title: str, handles: Sequence[Any], texts: Sequence[str]) -> None:
     """The title, and under it the legend: above the axes it can cover nothing."""
-    inches = ax.get_position(original=True).width * ax.figure.bbox.width / ax.figure.dpi
+    inches = inches_of(ax)[0]
     rows, columns = legend_shape(texts, inches)
     size = float(np.clip(inches * 72 / (0.56 * len(title) + 1), 7, 10))
     pad = 5 + 72 * LEGEND_ROW * rows
@@ -77,7 +82,7 @@ def paint_chart(ax: Axes, chart: Chart) -> None:
         if chart.kind == "bars":
             ax.bar_label(ax.bar(series.x, series.y, 0.6, color=SERIES[0]), [figures(series.y[0], 6)], size=8)
             continue
-        is_dense = np.count_nonzero(np.diff(np.diff(series.y) > 0)) > 60
+        is_dense = np.nansum(abs(np.diff(series.y))) > 50 * largest(series.y)
         (line,) = ax.plot(
             series.x,
             series.y,
@@ -131,5 +136,7 @@ def _name_extremes(ax: Axes, all_series: list[Series]) -> None:
         known = np.nan_to_num(y)
         for sign in (1, -1) if len(x) else ():
             peak = (sign * known).argmax()
-            if sign * known[peak] > 1e-3 * abs(known).max():
+            step = abs(np.diff(known[max(peak - 1, 0) : peak + 2])).max(initial=0)
+            is_at_a_jump = step > 0.5 * np.ptp(known) and len(x) > 12  # where no sample holds the true peak
+            if sign * known[peak] > 1e-3 * abs(known).max() and not is_at_a_jump:
                 _note(ax, figures(y[peak]), x[peak], y[peak], color)

@@ -69,13 +69,30 @@ def _over_time(study: Study, title: str, axis: Axis, curves: Iterable[tuple[str,
     return Chart(title, time, axis, [Series(label, study.times, values) for label, values in curves])
 
 
+def _coincide(first: np.ndarray, second: np.ndarray) -> bool:
+    return bool((abs(first - second) <= 1e-3 * largest(first)).all())
+
+
+def _merged(found: list[Signal]) -> list[Signal]:
+    """Curves that would hide each other become one with both names."""
+    kept: list[Signal] = []
+    for signal in found:
+        twin = next((n for n, other in enumerate(kept) if _coincide(other.values, signal.values)), None)
+        if twin is None:
+            kept.append(signal)
+        else:
+            kept[twin] = kept[twin]._replace(label=f"{kept[twin].label}, {signal.label}")
+    return kept
+
+
 def _strongest(curves: Iterable[tuple[str, np.ndarray]], least: float = 0.0) -> list[tuple[str, np.ndarray]]:
     """The few with the largest values, in their own order."""
     kept: list[tuple[float, int, str, np.ndarray]] = []
     for number, (label, values) in enumerate(curves):
         if largest(values) > least:
             kept = sorted([*kept, (-largest(values), number, label, values)], key=lambda one: one[:2])[:MOST_SERIES]
-    return [(label, values) for _, _, label, values in sorted(kept, key=lambda one: one[1])]
+    found = [Signal(label, Axis("", ""), values) for _, _, label, values in sorted(kept, key=lambda one: one[1])]
+    return [(one.label, one.values) for one in _merged(found)]
 
 
 def _components(name: str, values: np.ndarray) -> list[tuple[str, np.ndarray]]:
@@ -84,10 +101,10 @@ def _components(name: str, values: np.ndarray) -> list[tuple[str, np.ndarray]]:
     return [(f"{name} {letter}".strip(), one) for letter, one in zip("xyzw", values.T, strict=False)]
 
 
-def _angles(study: Study) -> list[Signal]:
+def _angles(study: Study, names: Sequence[str] = ()) -> list[Signal]:
     """Of the planar parts that turn; those that swing come before those that go round."""
     scenario, result, found = study.scenario, study.result, []
-    for name in list(scenario.rigid_parts)[:200] if scenario.dimension == 2 else ():
+    for name in (names or list(scenario.rigid_parts)[:200]) if scenario.dimension == 2 else ():
         group = f"{scenario.table_of[name]}/{name}"
         if (turn := np.ptp(study.survey.store.read(f"{group}/angle"))) > 1e-7:
             found.append((turn > 4 * np.pi, name, group))
@@ -114,7 +131,7 @@ def _coordinates(study: Study, point: str) -> list[Signal]:
             (Axis("velocity", "m/s"), lambda n=n: study.result[velocity][:, n]),  # type: ignore[misc]
         )
         for n in np.argsort(-ranges, kind="stable")
-        if ranges[n] >= 1e-3 * ranges.max()
+        if ranges[n] >= 0.02 * ranges.max()
     ]
 
 
@@ -125,20 +142,22 @@ def _displacements(study: Study) -> list[Signal]:
         places = columns(study.result, f"chains/{name}/position", chain.links // 2 * dimension + np.arange(dimension))
         moving = _strongest(_components(f"{name}, middle", places - places[0]), 1e-9 * study.size)
         found += [Signal(label, Axis("displacement", "m"), values) for label, values in moving]
-    return found[:MOST_SERIES]
+    return _merged(found)[:MOST_SERIES]
 
 
 def signals(study: Study, subject: str = "") -> list[Signal]:
     """Those of a point, a rigid part or a result path; by default, those that tell the motion best."""
     scenario = study.scenario
     if not subject:
-        angles = _angles(study)
-        swinging = [signal for signal in angles if np.ptp(signal.values) <= 4 * np.pi]
+        angles = _merged(_angles(study))
+        swinging = [
+            one for one in angles if np.ptp(one.values) < 1.9 * np.pi or np.ptp(np.sign(np.diff(one.values))) == 2
+        ]
         return swinging or _displacements(study) or angles
     if subject in scenario.points:
         return _coordinates(study, subject)
     if subject in scenario.rigid_parts and scenario.dimension == 2:
-        return [signal for signal in _angles(study) if signal.label == subject]
+        return _angles(study, [subject])
     if subject not in study.result or is_timeless(subject):
         raise study.refusal(f'"{one_line(subject)}" is neither a point, a planar part nor a result that changes.')
     chart = of_path(study, subject, None, None, as_history=True)[0]
@@ -147,7 +166,7 @@ def signals(study: Study, subject: str = "") -> list[Signal]:
 
 def motion(study: Study) -> list[Chart]:
     scenario, charts = study.scenario, []
-    for title, found in (("Angles since the start", _angles(study)), ("Displacements", _displacements(study))):
+    for title, found in (("Angles since the start", _merged(_angles(study))), ("Displacements", _displacements(study))):
         if found:
             charts.append(_over_time(study, title, found[0].axis, [(one.label, one.values) for one in found]))
     spins = (
@@ -242,9 +261,9 @@ def member_forces(study: Study) -> list[Chart]:
         charts.append(_over_time(study, "Axial forces", Axis("N", "N"), kept))
     for force in study.forces:
         peaks, si = study.peaks(force), unit_of(force)
-        beams = sorted(peaks, key=lambda beam: -peaks[beam][0])[: MOST_SERIES // 2]
+        beams = sorted(peaks, key=lambda beam: -peaks[beam][0])[:2]
         curves = ((f"{beam} {end}", result[f"beams/{beam}/{force}_{end}"]) for beam in beams for end in ("max", "min"))
-        if kept := _strongest(curves, study.noise(si)):
+        if kept := _strongest(curves, max(study.noise(si), 0.005 * study.peak(force)[0])):
             charts.append(_over_time(study, f"{title_of(force)}, extremes along each beam", Axis(force, si), kept))
     return charts
 

@@ -134,17 +134,27 @@ def _fill(sketch: Sketch, stretch: Stretch, scale: float, signs: tuple[int, ...]
         sketch.add("undetermined", segments(nodes[:, :-1], nodes[:, 1:]), shown=gaps[:, :-1] & gaps[:, 1:])
 
 
-def _write(sketch: Sketch, stretch: Stretch, s: np.ndarray, values: np.ndarray, scale: float, unit: Unit) -> None:
+def _write(
+    sketch: Sketch,
+    stretch: Stretch,
+    s: np.ndarray,
+    values: np.ndarray,
+    scale: float,
+    unit: Unit,
+    marks_place: bool = True,
+) -> None:
     """One value in each frame, at the tip of its ordinate; NaN for none."""
     at = stretch.place(s[:, None], np.nan_to_num(values)[:, None] * scale)[:, 0]
     for sign, style in ((1, "positive"), (-1, "negative")):
         digits = 4 if sketch.frames == 1 else 3
         texts = [figures(value / unit.size, digits) if sign * value > 0 else "" for value in values]
         sketch.label(style, texts, at, sign * stretch.side)
+        if marks_place:
+            sketch.add(style, segments(stretch.place(s[:, None])[:, 0], at), shown=sign * values > 0)
 
 
-def _key_values(pieces: list[Stretch], least: float) -> Iterator[tuple[Stretch, float, float]]:
-    """Of one frame: the values at corners, jumps and turning points. A level run is named once, in its middle."""
+def _key_values(pieces: list[Stretch], least: float) -> Iterator[tuple[Stretch, float, float, bool]]:
+    """Of one frame: the values at corners, jumps and turning points. A level run is named once, and is not single."""
     nodes = [(piece, s, value) for piece in pieces for s, value in zip(piece.s[0], piece.values[0], strict=True)]
     runs: list[list[tuple[Stretch, float, float]]] = []
     for node in nodes:
@@ -161,7 +171,7 @@ def _key_values(pieces: list[Stretch], least: float) -> Iterator[tuple[Stretch, 
             if all(jumps) or (not any(jumps) and run[0][0] is run[-1][0]):
                 continue  # merely on the way
         if abs(value) > least:
-            yield min(run, key=lambda node: abs(node[1] - middle))[0], middle, value
+            yield min(run, key=lambda node: abs(node[1] - middle))[0], middle, value, run[-1][1] - run[0][1] <= blur
 
 
 def _write_extremes(sketch: Sketch, pieces: list[Stretch], scale: float, unit: Unit, signs: tuple[int, ...]) -> None:
@@ -200,8 +210,8 @@ def draw_diagram(sketch: Sketch, pose: Pose, study: Study, force: str) -> Unit:
         name: pose.store.read(f"{scenario.table_of[name]}/{name}/N") for name in study.axial_members * (force == "N")
     }
     most = max([*sizes.values(), *map(largest, axial.values())], default=0.0)
-    unit = unit_for(most if most > noise else 1.0, unit_of(force))
     tallest = max(sizes.values(), default=0.0)
+    unit = unit_for(1.0 if most <= noise else max(tallest, most / 9) if tallest > noise else most, unit_of(force))
     scale, labelled = _scale(sketch, study, tallest if tallest > noise else np.inf), _labelled(sizes, MOST_NAMES // 2)
     for beam, pieces in beams.items():
         _reference_side(sketch, pieces)
@@ -214,9 +224,12 @@ def draw_diagram(sketch: Sketch, pose: Pose, study: Study, force: str) -> Unit:
         if scale and sketch.frames > 1:
             _write_extremes(sketch, pieces, scale, unit, (1, -1))
         elif scale:
-            for piece, s, value in _key_values(pieces, max(noise, 1e-6 * tallest)):
-                if abs(value) > 1e-3 * tallest:
-                    _write(sketch, piece, np.array([s]), np.array([value]), scale, unit)
+            keys = list(_key_values(pieces, max(noise, 1e-6 * tallest)))
+            for piece, s, value, is_single in keys:
+                near = [other for twin, at, other, _ in keys if twin is piece and abs(at - s) < 1.5 * sketch.unit]
+                is_echo = any(abs(other) > abs(value) and abs(other - value) < 0.01 * tallest for other in near)
+                if abs(value) > 2e-3 * tallest and not is_echo:
+                    _write(sketch, piece, np.array([s]), np.array([value]), scale, unit, is_single)
     _colour_members(sketch, pose, axial, noise, unit)
     return unit
 

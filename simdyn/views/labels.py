@@ -60,11 +60,11 @@ class Placer(Artist):
             half = np.array([width / cell + 1.2, float(text.get_fontsize()) / _CELL + 0.4]) / 2
             reach = np.clip(1.5 * _WAYS, -1, 1) * half + _WAYS * (_WAY_GAPS / _CELL + clearance * per_unit)[:, None]
             low, high = anchor + reach - half, anchor + reach + half
-            (x0, y0), (x1, y1) = (np.clip(np.round(corner), 0, shape).astype(int).T for corner in (low, high))
+            (x0, y0), (x1, y1) = (np.clip(np.round(corner), 0, shape).astype(int).T for corner in (low - 1, high + 1))
             covered = summed[x1, y1] - summed[x0, y1] - summed[x1, y0] + summed[x0, y0]
             outside = (np.maximum(-low, 0) + np.maximum(high - shape, 0)).sum(axis=1)
             collides = ((low[:, None] < taken[:, 1]) & (high[:, None] > taken[:, 0])).all(axis=2).any(axis=1)
-            cost = covered + 20 * outside + 1e4 * collides + 0.55 * _WAY_GAPS + 3 * (1 - _WAYS @ toward)
+            cost = covered + 20 * outside + 1e4 * collides + 0.8 * _WAY_GAPS + 4 * (1 - _WAYS @ toward)
             if id(text) in self._chosen:
                 cost[self._chosen[id(text)]] -= 4
             self._chosen[id(text)] = best = int(cost.argmin())

@@ -101,7 +101,7 @@ def draw_loads(sketch: Sketch, pose: Pose, study: Study, nominal: bool = False) 
         sizes = np.nan_to_num(length_of(forces) + length_of(moments))
         strongest = int((sizes >= (1 - 1e-9) * sizes.max()).argmax())
         times = np.full(pose.frames, probes[name][strongest]) if nominal else load_times(pose.store)
-        (force, moment), at = _strengths(pose, load, times), _spot(pose, load, times)
+        (force, moment), at = _strengths(pose, load, times), spot_of(pose, load, times)
         if own := largest(length_of(forces)):
             way = direction(forces[strongest])
             pulls = bool(load.at) and freest(study.pose(study.home).leaving(load.at or ""), [-way, way]) @ way > 0
@@ -121,7 +121,7 @@ def draw_loads(sketch: Sketch, pose: Pose, study: Study, nominal: bool = False) 
             _force(sketch, "load", at, np.outer(shown, _ARROW * direction(blow)), [text * int(on) for on in shown])
 
 
-def _spot(pose: Pose, load: Load, times: np.ndarray) -> np.ndarray:
+def spot_of(pose: Pose, load: Load, times: np.ndarray) -> np.ndarray:
     if load.at:
         return pose.point(load.at)
     if load.s is None:
@@ -174,6 +174,7 @@ def _distributed(
         return
     lift = (0.3 + (_COMB + 0.25) * max(stacked[member] for member in load.on)) * u
     stacked.update(load.on)
+    lift += 1.3 * u * (bool(load.per_span) and load.on[0] in pose.scenario.chains)  # clear of its supports
     everywhere, peaks = np.concatenate([places for _, places, _ in combs], axis=1), []
     for (_, places, alongs), value in zip(combs, values, strict=True):
         way = direction(value.sum(axis=1))[:, None]
@@ -192,6 +193,13 @@ def _distributed(
         peaks.append((round(sizes.max() / own, 6), s[-1] - s[0], sizes.max(axis=1), (tips - arrows)[:, middle], side))
     if peaks and prefix:
         _, _, sizes, at, side = max(peaks, key=lambda peak: peak[:2])
+        lowest = min(length_of(value).min(axis=1).max() for value in values)
+        if lowest < 0.999 * sizes.max():  # it is not uniform
+            prefix = (
+                prefix.replace(" = ", ", up to ")
+                if lowest < 0.01 * own or pose.frames > 1 or "(t)" in prefix
+                else f"{prefix}{amount(lowest, 'N/m')} to "
+            )
         sketch.label("load", _texts(prefix, sizes, "N/m", 1e-3 * own), at, side)
 
 
@@ -202,17 +210,28 @@ def draw_inertia(sketch: Sketch, pose: Pose, study: Study) -> None:
     most = max((largest(length_of(values)) for values in spread.values()), default=0.0)
     for name, values in spread.items() if most > study.noise("N") / study.size else ():
         course = pose.course(name)
+        tips = course + values / most * 3 * u
         for n, length in enumerate(np.diff(pose.placement(name).corner_s)):
             shares = np.linspace(0, 1, int(np.clip(length / (0.8 * u), 2, 24)) + 1)[:, None]
             places, loads = (
                 ends[:, n, None] * (1 - shares) + ends[:, n + 1, None] * shares for ends in (course, values)
             )
             arrows = loads / most * 3 * u
-            _comb(sketch, "inertia", places + arrows, arrows)
+            along = direction(course[:, n + 1] - course[:, n])[:, None]
+            if largest(length_of(np.cross(arrows, along))) < 0.1 * largest(length_of(arrows)):
+                # Arrows along the beam would hide it and each other: they go beside it, end to end.
+                arrows, places = (
+                    one[:, :: max(1, len(shares) // 6)] for one in (arrows, places + 0.5 * u * across(along))
+                )
+                arrows = arrows * min(1.0, 0.85 * length_of(places[0, 1] - places[0, 0]) / (3 * u))
+                sketch.arrow("inertia_comb", places - arrows / 2, places + arrows / 2, 0.36)
+                tips[:, n : n + 2] = (places + arrows / 2)[:, [0, -1]]
+            else:
+                _comb(sketch, "inertia", places + arrows, arrows)
         end = length_of(values).argmax(axis=1)
         if len(spread) <= _MOST_LABELS:
             texts = _texts("", length_of(values[frame, end]), "N/m", 1e-3 * most)
-            sketch.label("inertia", texts, (course + values / most * 3 * u)[frame, end], values[frame, end])
+            sketch.label("inertia", texts, tips[frame, end], values[frame, end])
     lumps = [(pose.point(m.at), -m.mass * pose.vector(f"points/{m.at}/acceleration")) for m in scenario.masses.values()]
     for name in (*scenario.disks, *scenario.bodies):
         lumps.append(_body_inertia(sketch, pose, study, name))
@@ -254,7 +273,7 @@ def draw_reactions(sketch: Sketch, pose: Pose, study: Study) -> None:
             unknown += [f"F{letter}"] * bool(np.isnan(values).any())
             if largest(values) > study.noise("N"):
                 usual = axis * np.sign(values[np.nanargmax(abs(values))])
-                side = freest(ways, [-usual, usual])
+                side = freest(ways, [-usual, usual], 0.3)
                 if (ways @ side).max(initial=0) > 0.95:  # a member lies that way too: go beside it
                     at = (
                         at
@@ -276,6 +295,21 @@ def draw_reactions(sketch: Sketch, pose: Pose, study: Study) -> None:
                 _moment(sketch, "reaction", at, np.outer(np.nan_to_num(values), axis), texts)
         if unknown:
             sketch.label("unknown", f"{', '.join(unknown)} undetermined", at, -AXES[sketch.dimension - 1], 0.5)
+
+
+def draw_gravity(sketch: Sketch, pose: Pose, study: Study) -> None:
+    """Beside a model that has weight."""
+    gravity, u = padded(pose.scenario.gravity_vector), sketch.unit
+    if gravity.any() and (
+        study.has_mass or any(one.mass or one.mass_per_length for one in pose.scenario.chains.values())
+    ):
+        paper = sketch.bounds(study.onto)
+        middle = (paper[1] + (1.6 * u, -0.9 * u)) @ study.onto
+        middle += np.cross(*study.onto) * (pose.cloud[0].mean(axis=0) @ np.cross(*study.onto))
+        sketch.arrow(
+            "axis", (middle - 0.9 * u * direction(gravity))[None], (middle + 0.9 * u * direction(gravity))[None], 0.45
+        )
+        sketch.label("part", "g", middle, study.onto[0])
 
 
 def draw_triad(sketch: Sketch, corner: np.ndarray) -> None:

@@ -9,7 +9,7 @@ from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.lines import Line2D
 from matplotlib.patheffects import withStroke
 
-from .chart_painter import PLAIN_TEXT, dress, head
+from .chart_painter import PLAIN_TEXT, dress, head, inches_of
 from .labels import Obstacle, Placer, Wish
 from .scenes import Scene
 from .sketch import Mark, arc, direction, length_of, segments
@@ -19,12 +19,20 @@ from .wording import Unit, unit_for
 _RING = arc(1.0, corners=25)
 
 
-def paper_bounds(scene: Scene, onto: np.ndarray) -> np.ndarray:
-    """With room for the labels."""
-    bounds = scene.sketch.bounds(onto)
-    width, height = np.ptp(bounds, axis=0)
-    margin = max(1.3 * scene.sketch.unit, width / 24, height / 15)
-    return bounds + np.outer((-1, 1), (1.3 * margin, margin))
+def paper_bounds(scene: Scene, onto: np.ndarray, inches: Sequence[float]) -> np.ndarray:
+    """What axes of at most that width and height must show, with room for each label on the side that it prefers."""
+    sketch = scene.sketch
+    bounds = drawn = sketch.bounds(onto) + np.outer((-1, 1), (0.4 * sketch.unit,) * 2)
+    for _ in range(3):  # the labels keep their size while the drawing shrinks to make room for them
+        point, corners = (np.ptp(bounds, axis=0) / inches).max() / 72, [drawn]
+        for label in sketch.labels:
+            is_shown = (np.array(label.texts) != "") & np.isfinite(label.at + label.toward).all(axis=1)
+            half = point * np.array([2.9 * min(max(map(len, label.texts)), 3 * inches[0]) + 3, 8])
+            toward = direction(label.toward[is_shown] @ onto.T)
+            middle = label.at[is_shown] @ onto.T + np.clip(1.5 * toward, -1, 1) * half + toward * label.clearance
+            corners += [middle - half, middle + half]
+        bounds = np.array([np.vstack(corners).min(axis=0), np.vstack(corners).max(axis=0)])
+    return bounds
 
 
 def _line_options(style: Style) -> dict[str, Any]:
@@ -36,11 +44,14 @@ class ScenePainter:
     """Shows all frames at once, or with `slots=1` one after another."""
 
     def __init__(self, ax: Axes, scene: Scene, onto: np.ndarray, slots: int | None = None) -> None:
-        sketch, bounds = scene.sketch, paper_bounds(scene, onto)
+        sketch = scene.sketch
+        bounds = paper_bounds(scene, onto, inches_of(ax)) if scene.bounds is None else scene.bounds
         has_axes = scene.has_axes and sketch.dimension == 2
         unit = unit_for(np.ptp(bounds, axis=0).max(), "m") if has_axes else Unit(1.0, "m")
         self.ax, self.onto, self.factor = ax, onto / unit.size, 1 / unit.size
-        self.marks, self.labels = sketch.marks, sketch.labels
+        point = float((np.ptp(bounds, axis=0) / inches_of(ax)).max() / 72)
+        self.marks = [mark._replace(size=max(mark.size, STYLES[mark.style].least * point)) for mark in sketch.marks]
+        self.labels = sketch.labels
         self.artists = [self._artists(STYLES[mark.style], order) for order, mark in enumerate(self.marks)]
         self.texts = [[self._text(label.style) for _ in range(slots or sketch.frames)] for label in self.labels]
         self._shapes: list[tuple[Style, np.ndarray]] = []
@@ -126,5 +137,5 @@ class ScenePainter:
         for style, shapes in self._shapes:
             if len(shapes) and style.color:
                 ends = np.roll(shapes, -1, axis=1) if style.kind in ("area", "dot") else shapes[:, 1:]
-                weight = 0.15 if style.is_faint else min(0.6 + 0.6 * style.width, 2.0)
+                weight = 0.25 if style.is_faint else min(0.6 + 0.8 * style.width, 2.5)
                 yield Obstacle(segments(shapes[:, : ends.shape[1]], ends).reshape(-1, 2, 2), weight)

@@ -38,13 +38,19 @@ def default_panels(study: Study, picks: Sequence[int] | None, s: float | None) -
     diagrams = [force for force in study.forces if force in overlays]
     names = ["system"]
     if not study.is_timed or study.samples == 1:
-        names += ["chain", "modes"] if kind == "modes" else ["chain", "reactions"]
+        names += ["modes"] if kind == "modes" else ["chain", "reactions"]
         names += diagrams if kind != "modes" and (scenario.beams or scenario.bars or not scenario.chains) else []
         names += ["poles"] if kind == "settle" and scenario.beams else []
     elif is_influence:
-        names += ["envelope", "influence"] + (["forces"] if study.axial_members else []) + ["paths"] * study.moves
+        names += (
+            ["envelope", "influence"]
+            + (["forces"] if study.axial_members else [])
+            + ["paths"] * bool(study.moves or scenario.chains)
+        )
     else:
-        names += ["paths"] * study.moves + (diagrams if scenario.beams or len(scenario.bars) > 2 else [])
+        names += ["paths"] * scenes.has_curved_paths(study) + (
+            diagrams if scenario.beams or len(scenario.bars) > 2 else []
+        )
         names += ["inertia"] * bool(scenario.beams) + ["motion"]
         names += (["phase"] + ["spectrum"] * charts.oscillates(study)) * (kind == "motion")
     panels = [panel for name in names for panel in _build(study, name, "", picks, s if is_influence else None)]
@@ -91,7 +97,7 @@ def _build(study: Study, figure: str, subject: str, picks: Sequence[int] | None,
             return [scenes.envelope(study, force, picks) for force in forces]
         case "chain" if scenario.chains:
             return [scenes.chain(study)]
-        case "paths" if changes and (study.moves or study.travel or subject):
+        case "paths" if changes and (study.moves or study.travel or subject or scenario.chains):
             points = [one_of(study, subject, scenario.points, "point")] if subject else scenes.traced_points(study)
             return [scenes.paths(study, points)]
         case "motion" if changes:

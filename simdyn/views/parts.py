@@ -91,7 +91,7 @@ def is_carriage(scenario: Scenario, point: str) -> bool:
 
 def _spring(sketch: Sketch, spring: Spring, ends: np.ndarray) -> None:
     start, chord, u = ends[:, 0], ends[:, 1] - ends[:, 0], sketch.unit
-    side = across(chord)
+    side, usual = across(chord), float(np.median(length_of(chord))) or u
 
     def add(figure: list | np.ndarray, shift: float = 0.0) -> None:
         """From shares of the length and symbol sizes to the side."""
@@ -102,7 +102,7 @@ def _spring(sketch: Sketch, spring: Spring, ends: np.ndarray) -> None:
     for near, far in ((0, lead), (1, 1 - lead)) if is_pair else ():
         add([[(near, 0), (far, 0)], [(far, -gap), (far, gap)]])
     if spring.stiffness or not spring.damping:
-        turns = int(np.clip(np.median(length_of(chord)) / u * 0.6, 4, 9))
+        turns = int(np.clip(usual / u * 0.6, 4, 12))
         if sketch.dimension == 2:
             zigzag = [(0.24 + 0.52 * (n + 0.5) / (2 * turns), 0.38 * (-1) ** n) for n in range(2 * turns)]
             add([(lead, 0), (0.24, 0), *zigzag, (0.76, 0), (1 - lead, 0)], gap)
@@ -111,8 +111,9 @@ def _spring(sketch: Sketch, spring: Spring, ends: np.ndarray) -> None:
             helix = [(lead, 0, 0), (0.24, 0, 0), *coil, (0.76, 0, 0), (1 - lead, 0, 0)]
             sketch.add("spring", laid_out(helix, start + gap * u * side, chord, side, np.cross(direction(chord), side)))
     if spring.damping:
-        add([(0.62, 0.32), (0.38, 0.32), (0.38, -0.32), (0.62, -0.32)], -gap)
-        add([[(lead, 0), (0.38, 0)], [(0.5, 0), (1 - lead, 0)], [(0.5, -0.22), (0.5, 0.22)]], -gap)
+        low, high = 0.5 + min(0.12, 0.9 * u / usual) * np.array((-1, 1))
+        add([(high, 0.34), (low, 0.34), (low, -0.34), (high, -0.34)], -gap)
+        add([[(lead, 0), (low, 0)], [(0.5, 0), (1 - lead, 0)], [(0.5, -0.22), (0.5, 0.22)]], -gap)
 
 
 def _place(scenario: Scenario, center: str | tuple[float, ...]) -> np.ndarray:

@@ -8,17 +8,19 @@ import numpy as np
 
 from ..model.geometry import AXES
 from ..results.curves import matching_curve
+from ..results.loading import load_times
 from ..results.placement import spatial
+from ..scenario.formula import uses
 from ..scenario.schema import points_of
 from .diagrams import draw_diagram, draw_envelope, title_of
-from .loads import draw_inertia, draw_loads, draw_reactions, draw_triad
+from .loads import draw_gravity, draw_inertia, draw_loads, draw_reactions, draw_triad, spot_of
 from .parts import draw_ghosts, draw_parts, name_parts, name_points
 from .pose import Displaced, Pose
 from .sampling import evenly, with_peaks
 from .sketch import Sketch, direction, length_of, segments
 from .study import Study
 from .style import STYLES
-from .supports import draw_joints, draw_supports
+from .supports import draw_joints, draw_supports, name_drives
 from .wording import amount, figures
 
 _MOST_PATH_SAMPLES = 20_000
@@ -30,6 +32,8 @@ class Scene:
     sketch: Sketch
     has_axes: bool = False  # with ticks; only a planar one can
     legend: dict[str, str] = field(default_factory=dict)  # texts by style
+    family: object = field(default_factory=object)  # those of one family are drawn to one scale
+    bounds: np.ndarray | None = None  # on the paper, once a sheet has framed it
 
     def keys(self) -> dict[str, str]:
         """What its colours mean."""
@@ -53,17 +57,17 @@ def with_depth(sketch: Sketch, pose: Pose) -> Sketch:
         return sketch
     cloud = pose.cloud.reshape(-1, 3)
     low, high = cloud.min(axis=0), cloud.max(axis=0)
-    wish = max(high - low) / 6 or 3 * sketch.unit
+    wish = max(high - low) / 9 or 3 * sketch.unit
     power = 10 ** np.floor(np.log10(wish))
     step = power * min(factor for factor in (1, 2, 5, 10) if factor * power >= wish)
-    xs, ys = (np.arange(np.floor(low[n] / step - 0.4), np.ceil(high[n] / step + 0.4) + 0.5) * step for n in (0, 1))
+    xs, ys = (np.arange(np.floor(low[n] / step - 0.05), np.ceil(high[n] / step + 0.05) + 0.5) * step for n in (0, 1))
     floor = low[2] - sketch.unit
     lines = [[(x, ys[0], floor), (x, ys[-1], floor)] for x in xs] + [
         [(xs[0], y, floor), (xs[-1], y, floor)] for y in ys
     ]
     sketch.add("grid", np.array(lines)[None])
-    sketch.label("note", f"grid {amount(step, 'm')}", np.array((xs[-1], ys[0], floor)), (1, -1, -1))
-    draw_triad(sketch, np.array((xs[0], ys[0], floor)))
+    sketch.label("note", f"grid {amount(step, 'm')}", np.array((xs[-1], ys[0], floor)), (0, 0, -1))
+    draw_triad(sketch, np.array((xs[0] - 3 * sketch.unit, ys[0] - 3 * sketch.unit, floor)))
     for point in pose.points if len(pose.points) <= 12 and pose.frames == sketch.frames else ():
         sketch.add("drop", segments(pose.point(point), pose.point(point) * (1, 1, 0) + floor * AXES[2]))
     return sketch
@@ -90,10 +94,7 @@ def overlays(study: Study) -> list[str]:
     scenario = study.scenario
     found = [force for force in study.forces if study.acts(force) or (force == "N" and study.axial_members)]
     found += ["reactions"] * bool(scenario.supports)
-    has_mass = scenario.masses or any(
-        study.result[f"{scenario.table_of[name]}/{name}/mass"] for name in scenario.rigid_parts
-    )
-    return found + ["inertia"] * bool(scenario.run.type == "motion" and has_mass)
+    return found + ["inertia"] * bool(scenario.run.type == "motion" and study.has_mass)
 
 
 def _times_heading(study: Study, sketch: Sketch, pose: Pose, picks: Sequence[int]) -> str:
@@ -111,12 +112,14 @@ def system(study: Study, picks: Sequence[int] | None) -> Scene:
     draw_loads(sketch, pose, study, nominal=not picks)
     if pose.frames == 1:
         name_parts(sketch, pose)
+        name_drives(sketch, pose)
+        draw_gravity(sketch, pose, study)
     if picks:
         when = _times_heading(study, sketch, pose, picks)
     else:
         has_moved = length_of(pose.cloud - study.pose(0).cloud).max() > 0.02 * study.size
         when = " at the start" if study.is_timed and study.moves else f" {study.when(study.home)}" * bool(has_moved)
-    return Scene(f"System{when}", with_depth(sketch, pose), has_axes=True)
+    return Scene(f"System{when}", with_depth(sketch, pose), has_axes=True, family=pose)
 
 
 def forces(study: Study, what: str, picks: Sequence[int] | None) -> Scene:
@@ -129,14 +132,14 @@ def forces(study: Study, what: str, picks: Sequence[int] | None) -> Scene:
         draw_loads(sketch, pose, study)
     if what in study.forces and not (study.acts(what) or (what == "N" and study.axial_members)):
         title = f"{title_of(what)}: zero everywhere"
-    return Scene(title + _times_heading(study, sketch, pose, picks), with_depth(sketch, pose))
+    return Scene(title + _times_heading(study, sketch, pose, picks), with_depth(sketch, pose), family=pose)
 
 
 def envelope(study: Study, force: str, picks: Sequence[int] | None) -> Scene:
     pose = study.pose(picks[0] if picks else study.home)
     sketch = structure(study.sketch(pose), pose, study)
     heading = draw_envelope(sketch, pose, study, force).heading(f"Envelope of {force}")
-    return Scene(f"{heading} over the whole run", with_depth(sketch, pose))
+    return Scene(f"{heading} over the whole run", with_depth(sketch, pose), family=pose)
 
 
 def _stages(study: Study, count: int) -> np.ndarray:
@@ -154,7 +157,8 @@ def draw_theory(sketch: Sketch, study: Study) -> dict[str, str]:
     for curve in curves:
         sketch.add("theory", spatial(curve.points)[None])
     names, distance = dict.fromkeys(curve.name for curve in curves), max((one.distance for one in curves), default=0)
-    return {"theory": f"{' and '.join(names)}, within {amount(distance, 'm', 2)}"} if curves else {}
+    fit = f"within {amount(distance, 'm', 2)}" if distance > 1e-10 * study.size else "exact at the knots"
+    return {"theory": f"{' and '.join(names)}, {fit}"} if curves else {}
 
 
 def chain(study: Study) -> Scene:
@@ -170,15 +174,26 @@ def chain(study: Study) -> Scene:
     for name in study.scenario.chains if len(study.scenario.chains) == 1 else ():
         for text, leaf, si in (("sag", "sag", "m"), ("H =", "horizontal_force", "N")):
             value = pose.store.read(f"chains/{name}/{leaf}")[0]
-            facts += [f"{text} {amount(value, si)}"] * int(np.isfinite(value))
-    title = ("Chain" if study.is_timed else "Way to rest") + ": " * bool(facts) + ", ".join(facts)
-    return Scene(title, with_depth(sketch, pose), True, legend)
+            facts += [f"{text} {amount(value, si)}"] * int(
+                value > (study.noise(si) if si == "N" else 1e-9 * study.size)
+            )
+    title = (
+        ("Way to rest" if "ghost" in legend and not study.is_timed else "Chain") + ": " * bool(facts) + ", ".join(facts)
+    )
+    return Scene(title, with_depth(sketch, pose), True, legend, pose)
 
 
 def traced_points(study: Study) -> list[str]:
     """Those that move most, masses first."""
     carrying = {mass.at for mass in study.scenario.masses.values()}
     return sorted(list(study.travel)[:12], key=lambda point: point not in carrying)[:4]
+
+
+def has_curved_paths(study: Study) -> bool:
+    """A path to and fro on a line shows nothing that the histories do not."""
+    places = [study.survey.point(point) for point in traced_points(study)]
+    spreads = [np.linalg.svd(one - one.mean(axis=0), compute_uv=False) for one in places if len(one) > 2]
+    return study.moves and (bool(study.scenario.chains) or any(spread[1] > 0.01 * spread[0] for spread in spreads))
 
 
 def draw_paths(sketch: Sketch, study: Study, points: Sequence[str], most: int = _MOST_PATH_SAMPLES) -> dict[str, str]:
@@ -195,13 +210,18 @@ def paths(study: Study, points: Sequence[str]) -> Scene:
     pose = study.pose(0)
     sketch = structure(study.sketch(pose, study.survey), pose, study)
     legend = draw_paths(sketch, study, points)
-    if not points:
+    if study.scenario.chains or not points:
         draw_ghosts(sketch, study.pose(evenly(study.samples, 12)))
+    riders = [(name, load) for name, load in study.scenario.loads.items() if uses(load.s, "t")]
+    for number, (name, load) in enumerate(riders[:2], len(points)):
+        ride = study.pose(evenly(study.samples, 500))
+        sketch.add(f"path{number}", spot_of(ride, load, load_times(ride.store))[None])
+        legend[f"path{number}"] = name
     return Scene("Paths", with_depth(sketch, study.survey), True, legend)
 
 
 def mode_pose(study: Study, number: int, phases: np.ndarray) -> Displaced:
-    amplitudes = 0.07 * study.size * phases
+    amplitudes = 0.1 * study.size * phases
     return Displaced(study.result, study.samples - 1, lambda path: study.result[f"modes/{path}"][number], amplitudes)
 
 
@@ -215,7 +235,9 @@ def mode(study: Study, number: int, phases: np.ndarray | None = None) -> Scene:
     sketch = structure(study.sketch(pose, rest), pose, study, names=False)
     draw_ghosts(sketch, rest)
     is_still = length_of(pose.cloud - rest.cloud).max() < 1e-6 * study.size
-    return Scene(mode_title(study, number) + ", turning on the spot" * bool(is_still), with_depth(sketch, rest))
+    return Scene(
+        mode_title(study, number) + ", turning on the spot" * bool(is_still), with_depth(sketch, rest), family="modes"
+    )
 
 
 def pole_parts(study: Study) -> list[str]:
@@ -229,13 +251,15 @@ def poles(study: Study) -> Scene:
     """Each part's pole, and those of neighbours against each other, on the lines that find them."""
     result, pose, parts = study.result, study.pose(0), pole_parts(study)
     middle, reach = pose.cloud[0].mean(axis=0), 2.5 * study.size
-    sketch = structure(study.sketch(pose), pose, study, names=False)
+    found = [result[f"structure/poles/{name}/ground"] for name in parts]
+    near = [pole - AXES[2] for pole in found if pole[2] and length_of(pole - AXES[2] - middle) <= reach]
+    sketch = structure(study.sketch(pose, more=near), pose, study, names=False)
 
     def shift(path: str) -> np.ndarray:
         return result[path.replace("points", "structure/mechanisms", 1)][0]
 
     if not study.scenario.chains:
-        draw_ghosts(sketch, Displaced(result, 0, shift, np.array([0.05 * study.size])))
+        draw_ghosts(sketch, Displaced(result, 0, shift, np.array([0.1 * study.size])))
     named: list[tuple[np.ndarray, list[str]]] = []
 
     def mark(first: str, second: str, text: str, near: np.ndarray) -> np.ndarray | None:

@@ -2,7 +2,6 @@
 
 import io
 from collections.abc import Sequence
-from itertools import groupby
 from pathlib import Path
 from typing import Any
 
@@ -17,11 +16,12 @@ from .chart_painter import LEGEND_ROW, PLAIN_TEXT, legend_shape, legend_texts, p
 from .charts import Chart
 from .painter import ScenePainter, paper_bounds
 from .panels import Panel, default_panels, named_panels
+from .scenes import Scene
 from .study import Study
 from .style import INK, VERMILION, WHITE
 from .wording import one_line
 
-_WIDE, _NARROW = 11.0, 7.2  # inches
+_WIDEST, _WIDE, _NARROW, _GUTTER = 14.0, 11.0, 7.2, 0.95  # inches
 
 
 class Sheet(Figure):
@@ -64,52 +64,61 @@ def paint(ax: Axes, panel: Panel, study: Study) -> None:
         ScenePainter(ax, panel, study.onto)
 
 
-def _slenderness(panel: Panel, study: Study) -> float:
-    """Height over width."""
-    if isinstance(panel, Chart):
-        return 0.45
-    width, height = np.ptp(paper_bounds(panel, study.onto), axis=0)
+def _slenderness(bounds: np.ndarray) -> float:
+    width, height = np.ptp(bounds, axis=0)
     return float(height / width)
 
 
-def _rows(panels: Sequence[Panel], shapes: list[float]) -> tuple[float, list[list[int]]]:
-    """The sheet's width, and the panels in each row: flat sketches stack, as a beam's diagrams do in a book."""
-    sketches = [shape for panel, shape in zip(panels, shapes, strict=True) if not isinstance(panel, Chart)]
-    typical = float(np.median(sketches)) if sketches else 0.45
-    if len(panels) == 1 or (len(panels) <= 6 and typical < 0.46 and (len(panels) <= 3 or len(sketches) > 3)):
-        return _NARROW if typical < 1.2 else 5.5, [[number] for number in range(len(panels))]
-    rows: list[list[int]] = []
-    for is_chart, group in groupby(range(len(panels)), lambda number: isinstance(panels[number], Chart)):
-        numbers = list(group)
-        across = 2 if is_chart or typical < 0.8 or (len(numbers) == 4 and typical < 1.5) else 3 if typical < 1.5 else 4
-        if is_chart and rows and len(rows[-1]) == 1:
-            rows[-1].append(numbers.pop(0))
-        count = -(-len(numbers) // across)
-        rows += [row.tolist() for row in np.array_split(numbers, count)] if count else []
-    return _WIDE, rows
+def _grid(sketches: int, charts: int, slenderness: float) -> tuple[float, int, int]:
+    """The sheet's width, and how many sketches and charts stand in a row. Flat sketches stack, as in a book."""
+    count = sketches + charts
+    if count == 1 or (slenderness < 0.46 and (count <= 3 or (count <= 6 and not charts))):
+        return _NARROW if slenderness < 1.2 else 5.5, 1, 1
+    options = (2,) if slenderness < 0.62 else (2, 3) if slenderness < 1.6 else (2, 3, 4)
+    across = min(options, key=lambda across: (-sketches % across, abs(across - 3)))
+    return (_WIDEST, across, 3) if across > 2 and slenderness < 1.6 else (_WIDE, across, 2)
 
 
-def lay_out(study: Study, panels: Sequence[Panel], heading: bool = True) -> tuple[Figure, list[Axes]]:
-    """By fixed margins in inches, so that sketches of one structure stand exactly above each other."""
-    shapes = [_slenderness(panel, study) for panel in panels]
-    width, rows = _rows(panels, shapes)
-    top, boxes = 0.5 if heading else 0.08, []
-    for row in rows:
-        cell = width / max(len(row), 2 if width == _WIDE else 1)
-        inner = cell - 0.95
-        keys = [legend_texts(one) if isinstance(one := panels[n], Chart) else list(one.keys().values()) for n in row]
+def _frame_alike(scenes: list[Scene], study: Study, inches: Sequence[float], axes: int) -> None:
+    """Gives the sketches of one pose the same scale and place, across or also up."""
+    own = [paper_bounds(scene, study.onto, inches) for scene in scenes]
+    for scene, bounds in zip(scenes, own, strict=True):
+        family = np.array([other for twin, other in zip(scenes, own, strict=True) if twin.family == scene.family])
+        scene.bounds = bounds.copy()
+        scene.bounds[:, :axes] = np.array([family[:, 0].min(axis=0), family[:, 1].max(axis=0)])[:, :axes]
+
+
+def lay_out(study: Study, panels: Sequence[Panel]) -> tuple[Figure, list[Axes]]:
+    """Axes for the panels, sketches first. Margins are fixed, so that diagrams stand exactly above each other."""
+    scenes = [panel for panel in panels if isinstance(panel, Scene)]
+    charts = [panel for panel in panels if isinstance(panel, Chart)]
+    shapes = [_slenderness(paper_bounds(scene, study.onto, (4.5, 3.5))) for scene in scenes]
+    width, sketches_across, charts_across = _grid(len(scenes), len(charts), float(np.median(shapes or [0.45])))
+    groups: list[tuple[Sequence[Panel], int]] = [(scenes, sketches_across), (charts, charts_across)]
+    if sketches_across == charts_across:
+        groups = [([*scenes, *charts], charts_across)]
+    tallest = 5.0 if len(panels) == 1 else 3.6
+    _frame_alike(scenes, study, (width / sketches_across - _GUTTER, tallest), 1 if sketches_across == 1 else 2)
+    rows = [(group[n : n + count], count) for group, count in groups for n in range(0, len(group), count)]
+    top = 0.5
+    boxes: dict[int, tuple[float, ...]] = {}
+    for row, across in rows:
+        inner = width / (len(row) if isinstance(row[0], Chart) else across) - _GUTTER
+        keys = [legend_texts(one) if isinstance(one, Chart) else list(one.keys().values()) for one in row]
         top += 0.3 + LEGEND_ROW * max(legend_shape(texts, inner)[0] for texts in keys)
-        has_chart = any(isinstance(panels[n], Chart) for n in row)
-        tallest = 5.0 if len(panels) == 1 else 3.5
-        height = max(float(np.clip(shapes[n] * inner, 1.9 if has_chart else 1.0, tallest)) for n in row)
-        boxes += [(column * cell + 0.75, top + height, inner, height) for column in range(len(row))]
-        has_ticks = has_chart or (study.scenario.dimension == 2 and any(getattr(panels[n], "has_axes", 0) for n in row))
-        top += height + (0.55 if has_ticks else 0.12)
+        wishes = [
+            (2.0 if across > 1 else 2.8) if isinstance(one, Chart) else _slenderness(np.array(one.bounds)) * inner
+            for one in row
+        ]
+        height = float(np.clip(max(wishes), 0.8, tallest))
+        boxes |= {id(one): (n * (inner + _GUTTER) + 0.75, top + height, inner, height) for n, one in enumerate(row)}
+        has_ticks = any(isinstance(one, Chart) or (one.has_axes and study.scenario.dimension == 2) for one in row)
+        top += height + (0.55 if has_ticks else 0.15)
     figure = Sheet(figsize=(width, top), facecolor=WHITE)
     figure.set_layout_engine("none")
-    if heading:
-        _heading(figure, study.result)
-    return figure, [figure.add_axes((x / width, 1 - y / top, w / width, h / top)) for x, y, w, h in boxes]
+    _heading(figure, study.result)
+    placed = (boxes[id(panel)] for panel in panels)
+    return figure, [figure.add_axes((x / width, 1 - y / top, w / width, h / top)) for x, y, w, h in placed]
 
 
 def _heading(figure: Figure, result: Result) -> None:

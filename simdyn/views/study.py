@@ -65,7 +65,14 @@ class Study:
     @cached_property
     def moves(self) -> bool:
         """Enough to be seen in a sketch."""
-        return bool(length_of(np.ptp(self.survey.cloud, axis=0)).max() > 0.02 * self.size)
+        return bool(length_of(np.ptp(self.survey.cloud, axis=0)).max() > 0.05 * self.size)
+
+    @cached_property
+    def has_mass(self) -> bool:
+        """Outside its chains."""
+        scenario = self.scenario
+        masses = (self.result[f"{scenario.table_of[name]}/{name}/mass"] for name in scenario.rigid_parts)
+        return any(mass.mass for mass in scenario.masses.values()) or any(masses)
 
     @cached_property
     def member_length(self) -> float:
@@ -74,11 +81,12 @@ class Study:
         lengths = [length_of(np.diff(self.survey.course(name)[0], axis=0)).sum() for name in members]
         return float(np.quantile(lengths, 0.7)) if lengths else np.inf
 
-    def sketch(self, *poses: Pose) -> Sketch:
-        """An empty one for the first pose, with symbols sized for a picture that holds all of them."""
-        cloud = np.concatenate([pose.cloud.reshape(-1, 3) for pose in poses])
+    def sketch(self, *poses: Pose, more: Sequence[np.ndarray] = ()) -> Sketch:
+        """An empty one for the first pose, with symbols sized for a picture that holds all, and more places."""
+        cloud = np.vstack([*(pose.cloud.reshape(-1, 3) for pose in poses), *more])
         width, height = np.ptp(cloud @ self.onto.T, axis=0)
         unit = max(width / 30, height / 19) or self.size / 19
+        unit *= 1.3 if self.scenario.dimension == 3 else 1.0  # the floor grid widens the picture
         return Sketch(poses[0].frames, self.scenario.dimension, min(unit, self.member_length / 4.5, self.size / 7))
 
     def sample_at(self, time: float) -> int:

@@ -16,6 +16,7 @@ class Style(NamedTuple):
     fill: str | None = None
     dash: tuple[float, ...] = ()
     legend: str = ""
+    least: float = 0.0  # the radius of a dot, or the length of an arrow's head, however small the drawing
 
     @property
     def is_faint(self) -> bool:
@@ -29,12 +30,12 @@ STYLES = {
     "drop": Style("line", PALE, 0.7, dash=(1.5, 2)),
     "ghost": Style("line", PALE, 1.0),
     "start": Style("line", GREY, 1.0, dash=(4, 2.5), legend="start"),
+    "solid": Style("area", INK, 1.2, "#dfe5ecd0"),
+    "hole": Style("area", INK, 1.0, WHITE),
     "earth": Style("area", GREY, 0.7, "#d9dde3b0"),
     "hatch": Style("line", GREY, 0.6),
     "ground": Style("line", INK, 1.1),
-    "solid": Style("area", INK, 1.2, "#dfe5ecd0"),
     "face": Style("area", "#4b5563", 0.7, "#9fb0c440"),
-    "hole": Style("area", INK, 1.0, WHITE),
     "ball": Style("dot", INK, 1.0, "#dfe5ecd0"),
     "spoke": Style("line", GREY, 0.9),
     "bearing": Style("area", INK, 0.9, "#f3f4f6d8"),
@@ -44,6 +45,8 @@ STYLES = {
     "negative_hatch": Style("line", VERMILION + "70", 0.5),
     "load_area": Style("area", None, 0, _LOAD + "14"),
     "inertia_area": Style("area", None, 0, _INERTIA + "18"),
+    "inertia_edge": Style("line", _INERTIA, 0.9),
+    "inertia_comb": Style("arrow", _INERTIA, 0.8, least=3.8),
     "pole_line": Style("line", BLUE, 0.8, dash=(7, 2, 1, 2)),
     **{f"path{number}": Style("line", color, 1.1) for number, color in enumerate(SERIES[:6])},
     "reference": Style("line", GREY, 0.7, dash=(3, 2.5)),
@@ -54,26 +57,24 @@ STYLES = {
     "tension": Style("line", BLUE, 2.0, legend="tension"),
     "compression": Style("line", VERMILION, 3.6, legend="compression"),
     "idle": Style("line", GREY, 1.2, dash=(4, 2.5), legend="no force"),
-    "half_hinge": Style("dot", INK, 1.0, WHITE),
+    "half_hinge": Style("dot", INK, 1.0, WHITE, least=3.2),
     "beam": Style("line", INK, 2.8),
     "undetermined": Style("line", ORANGE, 2.0, dash=(1.5, 2.5), legend="undetermined"),
     "knot": Style("dot", INK, 0.6, WHITE),
     "theory": Style("line", ORANGE, 1.5, dash=(5, 3)),
     "block": Style("area", INK, 1.1, "#c9d2dc"),
-    "mass": Style("dot", INK, 1.0, "#4b5563"),
+    "mass": Style("dot", INK, 1.0, "#4b5563", least=3.5),
     "coil": Style("line", INK, 0.9),
     "load_edge": Style("line", _LOAD, 0.9),
-    "load_comb": Style("arrow", _LOAD, 0.7),
-    "load": Style("arrow", _LOAD, 1.6),
-    "inertia_edge": Style("line", _INERTIA, 0.9),
-    "inertia_comb": Style("arrow", _INERTIA, 0.8),
-    "inertia": Style("arrow", _INERTIA, 1.6),
-    "reaction": Style("arrow", _REACTION, 1.6),
-    "drive": Style("arrow", BLUE, 1.1),
-    "axis": Style("arrow", GREY, 0.8),
-    "hinge": Style("dot", INK, 1.1, WHITE),
-    "point": Style("dot", INK, 0.5, INK),
-    "pole": Style("dot", BLUE, 1.0, BLUE),
+    "load_comb": Style("arrow", _LOAD, 0.7, least=3.5),
+    "load": Style("arrow", _LOAD, 1.6, least=6),
+    "inertia": Style("arrow", _INERTIA, 1.6, least=6),
+    "reaction": Style("arrow", _REACTION, 1.6, least=6),
+    "drive": Style("arrow", BLUE, 1.1, least=4.5),
+    "axis": Style("arrow", GREY, 0.8, least=3.5),
+    "hinge": Style("dot", INK, 1.1, WHITE, least=2.3),
+    "point": Style("dot", INK, 0.5, INK, least=1.2),
+    "pole": Style("dot", BLUE, 1.0, BLUE, least=1.8),
 }
 
 

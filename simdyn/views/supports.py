@@ -46,10 +46,10 @@ def draw_joints(sketch: Sketch, pose: Pose) -> None:
             sketch.dots("point", at, 0.11)
 
 
-def freest(ways: np.ndarray, choices: list[np.ndarray]) -> np.ndarray:
-    """The first of some directions that none of `ways` comes near, or else the least crowded."""
+def freest(ways: np.ndarray, choices: list[np.ndarray], near: float = 0.7) -> np.ndarray:
+    """The first of some directions that none of `ways` comes near (a cosine), or else the least crowded."""
     nearness = [(ways.reshape(-1, 3) @ choice).max(initial=-1.0) for choice in choices]
-    return choices[int(np.argmin(np.maximum(np.round(nearness, 1), 0.7)))]
+    return choices[int(np.argmin(np.maximum(np.round(nearness, 1), near)))]
 
 
 def _ground(sketch: Sketch, at: np.ndarray, inward: np.ndarray, reach: np.ndarray, sides: np.ndarray) -> None:
@@ -166,6 +166,10 @@ def _turning(sketch: Sketch, at: np.ndarray, joint: Joint, axis: np.ndarray, out
         sketch.label("drive", "locked", at, first, 0.6)
     elif joint.is_driven:
         sense = -1 if isinstance(joint.speed, float) and joint.speed < 0 else 1
-        sketch.add("drive", laid_out(arc(1.15, -75 * sense, 75 * sense, 21), at, *plane), 0.45 * u)
-        if isinstance(joint.speed, float) and sketch.frames == 1:
-            sketch.label("drive", amount(abs(joint.speed), "rad/s"), at + 1.15 * plane[0], first)
+        sketch.add("drive", laid_out(arc(1.25, -65 * sense, 65 * sense, 15), at, *plane), 0.5 * u)
+
+
+def name_drives(sketch: Sketch, pose: Pose) -> None:
+    for point, joint in (*pose.scenario.supports.items(), *pose.scenario.joints.items()):
+        if isinstance(joint.speed, float):
+            sketch.label("drive", amount(abs(joint.speed), "rad/s"), pose.point(point), AXES[1], 1.2)

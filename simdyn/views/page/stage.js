@@ -125,7 +125,7 @@ class Stage {
 
   paintMark(context, mark) {
     const style = DATA.styles[mark.style];
-    const [points, size] = [this.project(mark.points), mark.size * this.scale];
+    const [points, size] = [this.project(mark.points), Math.max(mark.size * this.scale, style.least * POINT)];
     const weight = style.faint || !style.color ? 0.1 : 1;
     context.lineWidth = style.width * POINT;
     context.lineCap = style.dash.length ? "butt" : "round";

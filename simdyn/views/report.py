@@ -113,6 +113,8 @@ def _layers(study: Study, picks: np.ndarray) -> Iterator[Layer]:
 def _frames(study: Study) -> np.ndarray:
     """As many as fit, among them those with the governing section forces."""
     governing = [study.critical, *(study.peak(force)[1] for force in study.forces)]
+    if not study.is_timed and np.ptp(study.pose([0, -1]).cloud, axis=0).max() < 3e-3 * study.size:
+        return np.array([study.home])  # its way to rest is too short to be seen
     if study.samples <= 12:
         return np.arange(study.samples)
     trial = _layers(study, np.union1d(evenly(study.samples, 5), governing))
@@ -121,20 +123,15 @@ def _frames(study: Study) -> np.ndarray:
 
 
 def _charts(study: Study) -> list[charts.Chart]:
-    if study.samples == 1:
+    if study.samples == 1 or not study.is_timed:
         return []
-    if not study.is_timed:
-        return charts.motion(study) * _is_settling_seen(study)
     found = charts.influence(study)
-    found += charts.motion(study) + charts.member_forces(study) + ([] if found else charts.reactions(study))
+    forces = charts.member_forces(study)[::-1]  # moments first
+    found += forces[:1] + charts.motion(study) + ([] if found else charts.reactions(study)) + forces[1:]
     if study.scenario.run.type == "motion":
         found += charts.phase(study) + charts.spectrum(study) * charts.oscillates(study)
         found += charts.energy(study) + charts.energy_error(study) + charts.momentum(study)
     return found
-
-
-def _is_settling_seen(study: Study) -> bool:
-    return bool(np.ptp(study.pose([0, -1]).cloud, axis=0).max() > 1e-3 * study.size)
 
 
 def _film(pack: Pack, name: str, layers: list[Layer], **facts: Any) -> dict[str, Any]:
@@ -152,7 +149,7 @@ def _data(study: Study) -> dict[str, Any]:
     has_truss = len(study.scenario.bars) > 2 and not bending
     run = _film(
         pack,
-        "Motion" if study.is_timed else "Way to rest" if study.samples > 1 else "Structure",
+        "Motion" if study.is_timed else "Way to rest" if len(picks) > 1 else "Structure",
         layers,
         times=study.times[picks].tolist() if study.is_timed else None,
         captions=list(map(study.when, picks)),

@@ -69,11 +69,12 @@ def _members(study: Study) -> Table:
 
 
 def _chains(study: Study) -> Table:
-    chains, leaves = study.scenario.chains, {"length": "m", "sag": "m", "horizontal_force": "N", "N_max": "N"}
+    chains, leaves = study.scenario.chains, ("length", "sag", "horizontal_force", "N_max")
     rows = []
     for name in list(chains)[:MOST_ROWS]:
-        values = [(study.result._sample(f"chains/{name}/{leaf}", -1), si) for leaf, si in leaves.items()]
-        rows.append([name, *("undetermined" if np.isnan(value) else amount(value, si, 6) for value, si in values)])
+        length, sag, *forces = (study.result._sample(f"chains/{name}/{leaf}", -1) for leaf in leaves)
+        sizes = amount(length, "m", 6), "" if np.isnan(sag) else amount(sag * (abs(sag) > 1e-9 * length), "m", 6)
+        rows.append([name, *sizes, *(_force(study, force, "N") for force in forces)])
     header = ["Chain", "Length", "Sag", "Horizontal force", "Largest force"]
     return Table("Chains at the end" if study.is_timed else "Chains", header, rows, len(chains))
 

@@ -88,6 +88,7 @@ def paint_chart(ax: Axes, chart: Chart) -> None:
             series.y,
             color=color,
             linewidth=0.8 if is_dense else 1.4,
+            alpha=0.7 if is_dense and len(all_series) > 1 else 1.0,
             linestyle="solid" if is_dense or chart.kind == "loop" else _DASHES[number % len(_DASHES)],
             marker="o" if len(series.x) == 1 or chart.kind == "loop" else "",
             markevery=[0] if len(series.x) else None,

@@ -1,7 +1,7 @@
 """Draws section forces on the structure: square to each beam, positive on its reference side."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -141,16 +141,15 @@ def _write(
     values: np.ndarray,
     scale: float,
     unit: Unit,
-    marks_place: bool = True,
+    is_single: Any,
 ) -> None:
-    """One value in each frame, at the tip of its ordinate; NaN for none."""
+    """One value in each frame, at the tip of its ordinate; NaN for none. That of a level run marks no place."""
     at = stretch.place(s[:, None], np.nan_to_num(values)[:, None] * scale)[:, 0]
     for sign, style in ((1, "positive"), (-1, "negative")):
         digits = 4 if sketch.frames == 1 else 3
         texts = [figures(value / unit.size, digits) if sign * value > 0 else "" for value in values]
         sketch.label(style, texts, at, sign * stretch.side)
-        if marks_place:
-            sketch.add(style, segments(stretch.place(s[:, None])[:, 0], at), shown=sign * values > 0)
+        sketch.add(style, segments(stretch.place(s[:, None])[:, 0], at), shown=(sign * values > 0) & is_single)
 
 
 def _key_values(pieces: list[Stretch], least: float) -> Iterator[tuple[Stretch, float, float, bool]]:
@@ -185,15 +184,17 @@ def _write_extremes(sketch: Sketch, pieces: list[Stretch], scale: float, unit: U
             middle = (piece.s * on_top).sum(axis=1) / np.maximum(on_top.sum(axis=1), 1)
             node = np.where(on_top, abs(piece.s - middle[:, None]), np.inf).argmin(axis=1)
             values = np.where((best == n) & (height[frame, node] > least), piece.values[frame, node], np.nan)
-            _write(sketch, piece, piece.s[frame, node], values, scale, unit)
+            is_single = (abs(piece.s - middle[:, None]) * on_top).max(axis=1) < 0.2 * sketch.unit
+            _write(sketch, piece, piece.s[frame, node], values, scale, unit, is_single)
 
 
 def _scale(sketch: Sketch, study: Study, most: float) -> float:
-    return min(_HEIGHT * sketch.unit, 0.4 * study.member_length) / most
+    return float(np.clip(0.4 * study.member_length / sketch.unit, 1.8, _HEIGHT)) * sketch.unit / most
 
 
 def _labelled(sizes: dict[str, float], most: int) -> set[str]:
-    return set(sorted(sizes, key=lambda name: -sizes[name])[: most if len(sizes) <= most else 6])
+    """All; or of too many, the one with the largest force."""
+    return set(sizes) if len(sizes) <= most else {max(sizes, key=lambda name: sizes[name])}
 
 
 def _reference_side(sketch: Sketch, pieces: list[Stretch]) -> None:
@@ -235,7 +236,8 @@ def draw_diagram(sketch: Sketch, pose: Pose, study: Study, force: str) -> Unit:
 
 
 def _colour_members(sketch: Sketch, pose: Pose, forces: dict[str, np.ndarray], noise: float, unit: Unit) -> None:
-    labelled = _labelled({name: largest(values) for name, values in forces.items()}, MOST_NAMES)
+    labelled = _labelled({name: largest(values.clip(min=0)) for name, values in forces.items()}, MOST_NAMES)
+    labelled |= _labelled({name: largest(values.clip(max=0)) for name, values in forces.items()}, MOST_NAMES)
     for name, values in forces.items():
         course = pose.course(name)
         at, side = middle_of(course)

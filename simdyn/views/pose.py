@@ -22,6 +22,7 @@ class Pose:
         self.result, self.scenario, self.store = result, result._scenario, Picked(result, picks)
         self.frames = self.store.samples
         self._placements: dict[str, Any] = {}
+        self._courses: dict[str, np.ndarray] = {}
 
     @cached_property
     def points(self) -> list[str]:
@@ -51,6 +52,11 @@ class Pose:
 
     def course(self, name: str) -> np.ndarray:
         """The line through a part's points or knots: (frames, corners, 3)."""
+        if name not in self._courses:
+            self._courses[name] = self._course(name)
+        return self._courses[name]
+
+    def _course(self, name: str) -> np.ndarray:
         part = self.scenario.parts[name]
         if isinstance(part, Chain):
             return self.knots(name)[:, evenly(part.links + 1, _MOST_KNOTS)]

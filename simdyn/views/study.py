@@ -87,7 +87,9 @@ class Study:
         width, height = np.ptp(cloud @ self.onto.T, axis=0)
         unit = max(width / 30, height / 19) or self.size / 19
         unit *= 1.3 if self.scenario.dimension == 3 else 1.0  # the floor grid widens the picture
-        return Sketch(poses[0].frames, self.scenario.dimension, min(unit, self.member_length / 4.5, self.size / 7))
+        return Sketch(
+            poses[0].frames, self.scenario.dimension, min(max(unit / 2, self.member_length / 4.5), unit, self.size / 7)
+        )
 
     def sample_at(self, time: float) -> int:
         first, last = self.times[0], self.times[-1]

@@ -11,7 +11,7 @@ from .sketch import Sketch, across, arc, direction, laid_out, length_of
 from .study import Study
 from .wording import amount
 
-_MOST_HINGES = 400
+_MOST_HINGES = 120
 _SQUARE = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)])
 
 
@@ -31,7 +31,7 @@ def draw_supports(sketch: Sketch, pose: Pose, study: Study) -> None:
 
 def draw_joints(sketch: Sketch, pose: Pose) -> None:
     scenario = pose.scenario
-    for point in pose.points if len(pose.points) <= _MOST_HINGES else scenario.joints:
+    for point in pose.points if len(pose.points) <= _MOST_HINGES else list(scenario.supports)[:_MOST_HINGES]:
         joint, support, at = scenario.joints.get(point), scenario.supports.get(point), pose.point(point)
         members = [name for name in scenario.parts_at[point] if name not in scenario.masses]
         if joint:
@@ -110,7 +110,8 @@ def _support(sketch: Sketch, pose: Pose, study: Study, point: str, support: Join
     else:
         base = _SQUARE * 0.5 if sketch.dimension == 3 else np.array([(-0.62,), (0.62,)])
         faces = [[(0,) * sketch.dimension, (1, *base[n - 1]), (1, *base[n])] for n in range(len(base))]
-        sketch.add("bearing", laid_out(faces if sketch.dimension == 3 else faces[:1], at, u * inward, *(u * sides)))
+        style, faces = ("face", faces) if sketch.dimension == 3 else ("bearing", faces[:1])
+        sketch.add(style, laid_out(faces, at, u * inward, *(u * sides)))
         depth = 1.3 if free else 1.0
     foot, reach = at + depth * u * inward, np.outer((-1, 1), np.full(len(sides), (1.0 if depth else 1.1) * u))
     if slides:

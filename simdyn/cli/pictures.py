@@ -41,16 +41,22 @@ def _add(commands: Any, name: str, help: str, suffixes: str, **options: Any) -> 
     return parser
 
 
+def _add_figures(parser: argparse.ArgumentParser, nargs: Any, usage: str, help: str) -> None:
+    """Not with "*" or "?": argparse would take those as given, and empty, once an option follows the result."""
+    parser.add_argument("what", nargs=nargs, metavar="FIGURE", help=help).required = False
+    parser.usage = f"%(prog)s RESULT.h5 {usage} [options]"
+
+
 def add_commands(commands: Any) -> None:
     layout = {"epilog": _FIGURES, "formatter_class": argparse.RawDescriptionHelpFormatter}
     plot = _add(commands, "plot", "draw a sheet of figures", ".png, .svg or .pdf", **layout)
-    plot.add_argument("what", nargs="*", metavar="FIGURE", help="by default, those that suit the run")
+    _add_figures(plot, "+", "[FIGURE ...]", "by default, those that suit the run")
     plot.add_argument("--time", type=float, action="append", metavar="T", help="in seconds; repeats, to overlay")
     plot.add_argument("--s", type=float, metavar="S", help="a place on a beam, in metres")
     plot.set_defaults(command=_plot)
 
     animate = _add(commands, "animate", "film the motion", ".gif, or .mp4 with the video extra")
-    animate.add_argument("what", nargs="?", metavar="FIGURE", help="N, Q, M, ..., reactions, inertia or modes:NUMBER")
+    _add_figures(animate, None, "[FIGURE]", "N, Q, M, ..., reactions, inertia or modes:NUMBER")
     animate.add_argument("--seconds", type=float, help="the film's length; by default true to time, within 3 to 10 s")
     animate.add_argument("--fps", type=float, default=25, help="frames a second (25)")
     animate.add_argument("--during", type=float, nargs=2, metavar=("T0", "T1"), help="film only this part of the run")

@@ -26,6 +26,7 @@ def dress(ax: Axes, x_heading: str, y_heading: str, grid: bool = True) -> None:
     ax.spines[["left", "bottom"]].set_color(PALE)
     for axis in (ax.xaxis, ax.yaxis):
         axis.get_offset_text().set(size=8, color=GREY)
+    ax.yaxis.get_offset_text().set_horizontalalignment("right")  # clear of the title
     if grid:
         ax.grid(color="#eceef1", linewidth=0.6)
         ax.set_axisbelow(True)

@@ -1,7 +1,5 @@
 """Draws loads, inertia loads and reactions as arrows."""
 
-from collections import Counter
-
 import numpy as np
 
 from ..model.geometry import AXES, padded
@@ -40,8 +38,8 @@ def _moment(sketch: Sketch, style: str, at: np.ndarray, moment: np.ndarray, text
     """A curved arrow in the plane, a double-headed one in space."""
     u, axis, shown = sketch.unit, direction(moment), np.array(texts) != ""
     if sketch.dimension == 2:
-        sketch.add(style, laid_out(arc(1.3 * u, -110, 110, 25), at, AXES[1], np.cross(axis, AXES[1])), 0.55 * u, shown)
-        sketch.label(style, texts, at + 1.3 * u * AXES[1], AXES[1])
+        sketch.add(style, laid_out(arc(1.6 * u, -110, 110, 25), at, AXES[1], np.cross(axis, AXES[1])), 0.55 * u, shown)
+        sketch.label(style, texts, at + 1.6 * u * AXES[1], AXES[1])
         return
     for reach in (4.4, 3.9):
         sketch.arrow(style, at + 0.3 * u * axis, at + reach * u * axis, shown=shown)
@@ -58,7 +56,7 @@ def _comb(sketch: Sketch, style: str, tips: np.ndarray, arrows: np.ndarray, step
 
 
 def _turning(vectors: np.ndarray, dimension: int) -> np.ndarray:
-    return np.outer(vectors.reshape(len(vectors), -1)[:, 0], AXES[2]) if dimension == 2 else vectors
+    return np.outer(vectors, AXES[2]) if dimension == 2 else vectors
 
 
 def _strengths(pose: Pose, load: Load, times: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -67,8 +65,7 @@ def _strengths(pose: Pose, load: Load, times: np.ndarray) -> tuple[np.ndarray, n
     if load.s is not None:
         s, end = evaluate(load.s, times), route_starts(pose.store, load)[""]
         factor = factor * (abs(s - end / 2) <= end / 2 * (1 + 1e-9))
-    moment = _turning(vector_at(load.moment, times), pose.scenario.dimension)
-    return vector_at(load.force, times) * factor[:, None], moment * factor[:, None]
+    return vector_at(load.force, times) * factor[:, None], vector_at(load.moment, times) * factor[:, None]
 
 
 def _probe_times(study: Study, load: Load) -> np.ndarray:
@@ -87,7 +84,8 @@ def _varies(load: Load) -> bool:
 
 def draw_loads(sketch: Sketch, pose: Pose, study: Study, nominal: bool = False) -> None:
     """As they act in each frame; or, `nominal`, each at its strongest, whenever that is."""
-    loads, stacked = pose.scenario.loads, Counter[str]()
+    loads = pose.scenario.loads
+    levels = _levels(pose)
     probes = {name: _probe_times(study, load) for name, load in loads.items()}
     points = {name: _strengths(pose, load, probes[name]) for name, load in loads.items() if not load.is_distributed}
     heaviest = max((largest(length_of(force)) for force, _ in points.values()), default=0.0)
@@ -95,7 +93,7 @@ def draw_loads(sketch: Sketch, pose: Pose, study: Study, nominal: bool = False) 
         prefix = f"{name}(t), up to " if nominal and study.is_timed and _varies(load) else f"{name} = "
         prefix = prefix if len(loads) <= _MOST_LABELS else ""
         if load.is_distributed:
-            _distributed(sketch, pose, load, probes[name], nominal, prefix, stacked)
+            _distributed(sketch, pose, load, probes[name], nominal, prefix, levels[name])
             continue
         forces, moments = points[name]
         sizes = np.nan_to_num(length_of(forces) + length_of(moments))
@@ -145,8 +143,28 @@ def _stretches(pose: Pose, load: Load) -> list[tuple[str, float, float]]:
     return found
 
 
+def _levels(pose: Pose) -> dict[str, int]:
+    """How many others each distributed load must stand on, so that none covers another."""
+    taken: dict[str, list[tuple[float, float, int]]] = {}
+    levels = {}
+    for name, load in pose.scenario.loads.items():
+        if load.is_distributed:
+            starts = route_starts(pose.store, load)
+            own = [(member, a - starts[member], b - starts[member]) for member, a, b in _stretches(pose, load)]
+            below = [
+                level
+                for member, a, b in own
+                for start, end, level in taken.get(member, ())
+                if min(b, end) - max(a, start) > 1e-6 * (b - a)
+            ]
+            levels[name] = max(below, default=-1) + 1
+            for member, a, b in own:
+                taken.setdefault(member, []).append((a, b, levels[name]))
+    return levels
+
+
 def _distributed(
-    sketch: Sketch, pose: Pose, load: Load, probes: np.ndarray, nominal: bool, prefix: str, stacked: Counter[str]
+    sketch: Sketch, pose: Pose, load: Load, probes: np.ndarray, nominal: bool, prefix: str, level: int
 ) -> None:
     u, starts, up = sketch.unit, route_starts(pose.store, load), up_direction(pose.scenario)
 
@@ -172,8 +190,7 @@ def _distributed(
     own = max([by_probe.max(), *(largest(length_of(value)) for value in values)])
     if not own:
         return
-    lift = (0.3 + (_COMB + 0.25) * max(stacked[member] for member in load.on)) * u
-    stacked.update(load.on)
+    lift = (0.3 + (_COMB + 0.25) * level) * u
     lift += 1.3 * u * (bool(load.per_span) and load.on[0] in pose.scenario.chains)  # clear of its supports
     everywhere, peaks = np.concatenate([places for _, places, _ in combs], axis=1), []
     for (_, places, alongs), value in zip(combs, values, strict=True):
@@ -181,8 +198,8 @@ def _distributed(
         is_lengthwise = abs(np.sum(direction(value) * alongs, axis=2)).min() > 0.97 and not load.per_span
         tips = places + lift * across(alongs) if is_lengthwise else places - lift * way
         if load.per_span or load.per_height:  # on a straight base, as the load is per projected length
-            level = np.sum(everywhere * way, axis=2, keepdims=True).min(axis=1, keepdims=True)
-            tips = places + (level - lift - np.sum(places * way, axis=2, keepdims=True)) * way
+            base = np.sum(everywhere * way, axis=2, keepdims=True).min(axis=1, keepdims=True)
+            tips = places + (base - lift - np.sum(places * way, axis=2, keepdims=True)) * way
             if not length_of(np.cross(np.ptp(places, axis=1), way[:, 0])).max() > 1e-6 * u:
                 continue
         arrows = value / own * u * (0.75 if is_lengthwise else _COMB)
@@ -271,7 +288,7 @@ def draw_reactions(sketch: Sketch, pose: Pose, study: Study) -> None:
         at, ways, unknown = pose.point(point), study.pose(study.home).leaving(point), []
         for axis, letter, values in zip(AXES, "xyz", force.T, strict=True):
             unknown += [f"F{letter}"] * bool(np.isnan(values).any())
-            if largest(values) > study.noise("N"):
+            if largest(values) > max(study.noise("N"), 1e-5 * most):
                 usual = axis * np.sign(values[np.nanargmax(abs(values))])
                 side = freest(ways, [-usual, usual], 0.3)
                 if (ways @ side).max(initial=0) > 0.95:  # a member lies that way too: go beside it

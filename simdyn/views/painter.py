@@ -22,7 +22,7 @@ _RING = arc(1.0, corners=25)
 def paper_bounds(scene: Scene, onto: np.ndarray, inches: Sequence[float]) -> np.ndarray:
     """What axes of at most that width and height must show, with room for each label on the side that it prefers."""
     sketch = scene.sketch
-    bounds = drawn = sketch.bounds(onto) + np.outer((-1, 1), (0.4 * sketch.unit,) * 2)
+    bounds = drawn = sketch.bounds(onto) + np.outer((-1, 1), ((0.8 if scene.has_axes else 0.4) * sketch.unit,) * 2)
     for _ in range(3):  # the labels keep their size while the drawing shrinks to make room for them
         point, corners = (np.ptp(bounds, axis=0) / inches).max() / 72, [drawn]
         for label in sketch.labels:

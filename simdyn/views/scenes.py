@@ -102,7 +102,9 @@ def _times_heading(study: Study, sketch: Sketch, pose: Pose, picks: Sequence[int
     if len(picks) == 1:
         return f", {study.when(picks[0])}" if study.is_timed or study.when(picks[0]) != "at rest" else ""
     for point in list(study.travel)[:1]:
-        sketch.label("note", list(map(study.when, picks)), pose.point(point), -pose.leaving(point).sum(axis=1), 0.3)
+        sketch.label(
+            "note", [study.when(pick, 3) for pick in picks], pose.point(point), -pose.leaving(point).sum(axis=1), 0.3
+        )
     return ""
 
 
@@ -236,7 +238,9 @@ def mode(study: Study, number: int, phases: np.ndarray | None = None) -> Scene:
     draw_ghosts(sketch, rest)
     is_still = length_of(pose.cloud - rest.cloud).max() < 1e-6 * study.size
     return Scene(
-        mode_title(study, number) + ", turning on the spot" * bool(is_still), with_depth(sketch, rest), family="modes"
+        mode_title(study, number) + ", in which no named point moves" * bool(is_still),
+        with_depth(sketch, rest),
+        family="modes",
     )
 
 

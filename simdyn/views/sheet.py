@@ -75,7 +75,7 @@ def _grid(sketches: int, charts: int, slenderness: float) -> tuple[float, int, i
     if count == 1 or (slenderness < 0.46 and (count <= 3 or (count <= 6 and not charts))):
         return _NARROW if slenderness < 1.2 else 5.5, 1, 1
     options = (2,) if slenderness < 0.62 else (2, 3) if slenderness < 1.6 else (2, 3, 4)
-    across = min(options, key=lambda across: (-sketches % across, abs(across - 3)))
+    across = min(options, key=lambda across: (-sketches % across, -across))
     return (_WIDEST, across, 3) if across > 2 and slenderness < 1.6 else (_WIDE, across, 2)
 
 

@@ -98,9 +98,9 @@ class Study:
             raise self.refusal(f"there is no time {time:g} s: the result runs from {first:g} to {last:g} s.")
         return int(abs(self.times - time).argmin())
 
-    def when(self, sample: int) -> str:
+    def when(self, sample: int, digits: int = 4) -> str:
         if self.is_timed:
-            return f"t = {amount(self.times[sample], 's')}"
+            return f"t = {amount(self.times[sample], 's', digits)}"
         return "at rest" if sample == self.samples - 1 and self.result.status == "complete" else "on the way to rest"
 
     def peaks(self, force: str) -> dict[str, tuple[float, int]]:

@@ -48,7 +48,7 @@ STYLES = {
     "inertia_edge": Style("line", _INERTIA, 0.9),
     "inertia_comb": Style("arrow", _INERTIA, 0.8, least=3.8),
     "pole_line": Style("line", BLUE, 0.8, dash=(7, 2, 1, 2)),
-    **{f"path{number}": Style("line", color, 1.1) for number, color in enumerate(SERIES[:6])},
+    **{f"path{number}": Style("line", color + "b0", 0.9) for number, color in enumerate(SERIES[:6])},
     "reference": Style("line", GREY, 0.7, dash=(3, 2.5)),
     "spring": Style("line", INK, 1.0),
     "rope": Style("line", "#7a5c2e", 1.3),

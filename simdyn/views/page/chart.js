@@ -17,7 +17,8 @@ class Chart {
       return { color, dash, readout, ...Object.fromEntries(numbers) };
     });
     const sizes = this.series.map(({ y }) => y.reduce((most, value) => Math.max(most, Math.abs(value) || 0), 0));
-    this.noise = 2e-7 * Math.max(...sizes); // of single precision
+    // The same for all readouts at all times, so that the legend stands still.
+    this.decimals = Math.max(0, Math.min(8, 3 - Math.floor(Math.log10(Math.max(...sizes) || 1))));
     this.canvas = element("canvas", card, { ariaLabel: chart.title, role: "img" });
     this.onZoom = (window) => this.setWindow(window);
     this.listen();
@@ -69,7 +70,8 @@ class Chart {
   show(frame) {
     this.frame = frame;
     for (const { readout, frameY } of this.series) {
-      readout.textContent = frameY ? figures(Math.abs(frameY[frame]) < this.noise ? 0 : frameY[frame]) : "";
+      const text = frameY ? (Number(frameY[frame].toFixed(this.decimals)) + 0).toFixed(this.decimals) : "";
+      readout.textContent = text.replace("-", "−").replace("NaN", "?");
     }
     if (this.isSeen) this.paint();
   }

@@ -16,6 +16,7 @@ from ..results.replacing import replacing
 from ..results.result import Result
 from . import scenes
 from .files import check_suffix
+from .loads import would_cover_diagrams
 from .painter import ScenePainter
 from .panels import mode_count, mode_number, one_of
 from .scenes import Scene
@@ -67,7 +68,7 @@ def _film(
     pose = study.pose(picks)
     sketch = scenes.structure(study.sketch(pose), pose, study, supports=what != "reactions")
     title = scenes.overlay(sketch, pose, study, what)
-    if what != "system":
+    if what != "system" and not (what in study.forces and would_cover_diagrams(study)):
         scenes.overlay(sketch, pose, study, "system")
     digits = max(0, 1 - math.floor(math.log10((study.times[last] - study.times[first]) / count or 1)))
     captions = [f"t = {study.times[pick]:.{digits}f} s" if study.is_timed else study.when(pick) for pick in picks]

@@ -8,7 +8,7 @@ import numpy as np
 from ..model.joints import guide_at
 from ..results.loading import load_times, route_starts
 from ..scenario.formula import evaluate, uses
-from .parts import MOST_NAMES, middle_of
+from .parts import MOST_NAMES, middle_of, roomy_spot
 from .pose import Pose
 from .sampling import largest
 from .sketch import Sketch, length_of, segments
@@ -231,16 +231,17 @@ def draw_diagram(sketch: Sketch, pose: Pose, study: Study, force: str) -> Unit:
                 is_echo = any(abs(other) > abs(value) and abs(other - value) < 0.01 * tallest for other in near)
                 if abs(value) > 2e-3 * tallest and not is_echo:
                     _write(sketch, piece, np.array([s]), np.array([value]), scale, unit, is_single)
-    _colour_members(sketch, pose, axial, noise, unit)
+    _colour_members(sketch, pose, study, axial, unit)
     return unit
 
 
-def _colour_members(sketch: Sketch, pose: Pose, forces: dict[str, np.ndarray], noise: float, unit: Unit) -> None:
+def _colour_members(sketch: Sketch, pose: Pose, study: Study, forces: dict[str, np.ndarray], unit: Unit) -> None:
+    noise = study.noise("N")
     labelled = _labelled({name: largest(values.clip(min=0)) for name, values in forces.items()}, MOST_NAMES)
     labelled |= _labelled({name: largest(values.clip(max=0)) for name, values in forces.items()}, MOST_NAMES)
     for name, values in forces.items():
         course = pose.course(name)
-        at, side = middle_of(course)
+        at, side = roomy_spot(sketch, pose, name, study.onto)
         prefix = ""
         if values.ndim == 2:  # a chain, by its link with the largest force
             values, prefix = (

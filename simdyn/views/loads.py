@@ -41,9 +41,10 @@ def _moment(sketch: Sketch, style: str, at: np.ndarray, moment: np.ndarray, text
         sketch.add(style, laid_out(arc(1.6 * u, -110, 110, 25), at, AXES[1], np.cross(axis, AXES[1])), 0.55 * u, shown)
         sketch.label(style, texts, at + 1.6 * u * AXES[1], AXES[1])
         return
-    for reach in (4.4, 3.9):
-        sketch.arrow(style, at + 0.3 * u * axis, at + reach * u * axis, shown=shown)
-    sketch.label(style, texts, at + 4.4 * u * axis, axis)
+    start = at + (_ARROW + 0.9 if style == "reaction" else 0.3) * u * axis  # beyond the force on the same axis
+    for reach in (2.8, 1.9):
+        sketch.arrow(style, start, start + reach * u * axis, shown=shown)
+    sketch.label(style, texts, start + 2.8 * u * axis, axis)
 
 
 def _comb(sketch: Sketch, style: str, tips: np.ndarray, arrows: np.ndarray, step: int = 1) -> None:
@@ -80,6 +81,10 @@ def _probe_times(study: Study, load: Load) -> np.ndarray:
 def _varies(load: Load) -> bool:
     vectors = (load.force, load.moment, load.per_length, load.per_span, load.per_height, (load.normal, load.tangential))
     return bool(load.during or load.history or any(uses(one, "t") for vector in vectors for one in vector or ()))
+
+
+def would_cover_diagrams(study: Study) -> bool:
+    return any(load.is_distributed for load in study.scenario.loads.values())
 
 
 def draw_loads(sketch: Sketch, pose: Pose, study: Study, nominal: bool = False) -> None:
@@ -302,7 +307,9 @@ def draw_reactions(sketch: Sketch, pose: Pose, study: Study) -> None:
                 inward = (values * (side @ axis) < 0)[:, None]
                 shown = abs(values) > study.noise("N")
                 sketch.arrow("reaction", np.where(inward, far, near), np.where(inward, near, far), shown=shown)
-                sketch.label("reaction", _texts("", abs(values), "N", study.noise("N")), far, side)
+                is_followed = sketch.dimension == 3 and pose.scenario.supports[point].acts_on_turning  # by a moment
+                at_label, toward = (far - 0.6 * u * side, -across(side)) if is_followed else (far, side)
+                sketch.label("reaction", _texts("", abs(values), "N", study.noise("N")), at_label, toward)
                 at = pose.point(point)
         moment = _turning(pose.store.read(f"supports/{point}/moment"), sketch.dimension)
         for axis, letter, values in zip(AXES, "xyz", moment.T, strict=True):

@@ -65,7 +65,7 @@ def name_points(sketch: Sketch, pose: Pose) -> None:
         sketch.label("point", point, pose.point(point), away, 0.25)
 
 
-def name_parts(sketch: Sketch, pose: Pose) -> None:
+def name_parts(sketch: Sketch, pose: Pose, onto: np.ndarray) -> None:
     scenario = pose.scenario
     for name in scenario.parts if len(scenario.parts) <= MOST_NAMES // 2 else ():
         course = pose.course(name)
@@ -73,7 +73,9 @@ def name_parts(sketch: Sketch, pose: Pose) -> None:
             lift = 0.55 * scenario.disks[name].radius if name in scenario.disks else 0.0
             sketch.label("part", name, course.mean(axis=1) + lift * AXES[1], (1, 0.5, 0.5), 0.3 * (not lift))
         else:
-            sketch.label("part", name, *middle_of(course), clearance=0.4 * (name in scenario.springs))
+            sketch.label(
+                "part", name, *roomy_spot(sketch, pose, name, onto), clearance=0.4 * (name in scenario.springs)
+            )
 
 
 def middle_of(course: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -81,6 +83,20 @@ def middle_of(course: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     lengths = length_of(np.diff(course[0], axis=0))
     piece = int((lengths * (1 - 0.1 * abs(np.linspace(-1, 1, len(lengths))))).argmax())
     return course[:, piece : piece + 2].mean(axis=1), across(course[:, piece + 1] - course[:, piece])
+
+
+def roomy_spot(sketch: Sketch, pose: Pose, name: str, onto: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """As `middle_of`, but on a bar moved along it where other bars cross or crowd its middle on the paper."""
+    course, bars = pose.course(name), pose.scenario.bars
+    if name not in bars or not 1 < len(bars) <= MOST_NAMES:
+        return middle_of(course)
+    others = np.array([pose.course(other)[0] for other in bars if other != name]) @ onto.T
+    shares, chord = np.array([0.5, 0.4, 0.6, 0.3, 0.7, 0.22, 0.78]), course[:, 1] - course[:, 0]
+    offsets = ((course[0, 0] + np.outer(shares, chord[0])) @ onto.T)[:, None] - others[:, 0]
+    spans = others[:, 1] - others[:, 0]
+    nearest = np.clip(np.sum(offsets * spans, axis=2) / (np.sum(spans**2, axis=1) + 1e-300), 0, 1)
+    room = np.minimum(length_of(offsets - nearest[..., None] * spans).min(axis=1), 2 * sketch.unit)
+    return course[:, 0] + shares[(room > 0.95 * room.max()).argmax()] * chord, across(chord)
 
 
 def is_carriage(scenario: Scenario, point: str) -> bool:

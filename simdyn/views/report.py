@@ -15,7 +15,7 @@ from ..results.replacing import replacing
 from ..results.result import Result
 from . import charts, scenes
 from .files import check_suffix
-from .loads import draw_loads
+from .loads import draw_loads, would_cover_diagrams
 from .packing import Pack, numbers_in_a_frame
 from .panels import mode_count
 from .parts import name_parts, name_points
@@ -37,7 +37,9 @@ _CHOICES = {"reactions": "Reactions", "inertia": "Inertia loads"}
 
 class Layer(NamedTuple):
     name: str
-    role: str  # always, supports (hidden under reactions), choice (one at a time) or switch
+    role: (
+        str  # always, supports (hidden under reactions), choice (one at a time), switch, or aside (off under a diagram)
+    )
     scene: Scene
 
 
@@ -94,10 +96,10 @@ def _layers(study: Study, picks: np.ndarray) -> Iterator[Layer]:
         yield Layer(_CHOICES.get(what, what), "choice", Scene(scenes.overlay(sketch, pose, study, what), sketch))
     if scenario.loads:
         draw_loads(loads, pose, study)
-        yield Layer("Loads", "switch", Scene("", loads))
+        yield Layer("Loads", "aside" if would_cover_diagrams(study) else "switch", Scene("", loads))
     name_points(names, pose)
     if not study.moves:
-        name_parts(names, pose)
+        name_parts(names, pose, study.onto)
     yield Layer("Names", "switch", Scene("", names))
     paths.frames = 1
     if (
@@ -105,7 +107,7 @@ def _layers(study: Study, picks: np.ndarray) -> Iterator[Layer]:
         and study.is_timed
         and (legend := scenes.draw_paths(paths, study, scenes.traced_points(study), 4000))
     ):
-        yield Layer("Paths", "switch", Scene("", paths, legend={style: f"path of {p}" for style, p in legend.items()}))
+        yield Layer("Paths", "aside", Scene("", paths, legend={style: f"path of {p}" for style, p in legend.items()}))
     elif not study.is_timed and (legend := scenes.draw_theory(paths, study)):
         yield Layer("Theory", "switch", Scene("", paths, legend=legend))
 

@@ -113,7 +113,7 @@ def system(study: Study, picks: Sequence[int] | None) -> Scene:
     sketch = structure(study.sketch(pose), pose, study, names=pose.frames == 1)
     draw_loads(sketch, pose, study, nominal=not picks)
     if pose.frames == 1:
-        name_parts(sketch, pose)
+        name_parts(sketch, pose, study.onto)
         name_drives(sketch, pose)
         draw_gravity(sketch, pose, study)
     if picks:

@@ -189,3 +189,19 @@ def test_distributed_loads_stack_only_where_they_overlap(beam):
     left, right, middle = sorted(pieces(scenes.system(Study(result), None), "load_area"), key=lambda a: a[0, 1])
     assert left[:, 1].min() == pytest.approx(right[:, 1].min())
     assert middle[:, 1].min() > left[:, 1].max()
+
+
+def test_the_forces_of_crossed_diagonals_are_written_away_from_the_crossing():
+    result = simdyn.run(
+        {
+            "points": {"A": [0, 0], "B": [4, 0], "C": [4, 3], "D": [0, 3]},
+            "bars": {ends: list(ends) for ends in ("AC", "BD", "BC", "AD")}
+            | {"CD": {"points": ["C", "D"], "EA": 1e12}},
+            "supports": {"A": "pin", "B": "pin"},
+            "loads": {"F": {"at": "D", "force": [8, 0]}},
+            "run": {"type": "settle"},
+        }
+    )
+    at = written(diagram(result, "N"), "negative")["−10"]
+    assert at[:2] @ (3, 4) == pytest.approx(12)
+    assert np.linalg.norm(at[:2] - (2, 1.5)) > 0.4

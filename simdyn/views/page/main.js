@@ -62,21 +62,27 @@ class Player {
       };
     }
     byId("switches").replaceChildren();
-    for (const layer of named("switch")) {
+    for (const layer of [...named("switch"), ...named("aside")]) {
       const label = element("label", byId("switches"));
-      layer.isOn ??= !(layer.name === "Paths" && this.choice);
-      element("input", label, { type: "checkbox", checked: layer.isOn }).onchange = (event) => {
-        layer.isOn = event.target.checked;
+      layer.box = element("input", label, { type: "checkbox" });
+      layer.box.onchange = () => {
+        layer.isWanted = layer.box.checked;
         this.relayer();
       };
       label.append(layer.name);
     }
   }
 
+  // Until the reader says otherwise, what would cover a diagram steps aside for it.
+  isShown({ role, name, isWanted }) {
+    const isFreeBody = this.choice === "Reactions";
+    const usually = { supports: !isFreeBody, choice: name === this.choice, aside: !this.choice || isFreeBody };
+    return isWanted ?? usually[role] ?? true;
+  }
+
   relayer() {
-    this.layers = this.film.layers.filter(({ role, name, isOn }) => {
-      return { always: true, supports: this.choice !== "Reactions", choice: name === this.choice, switch: isOn }[role];
-    });
+    this.layers = this.film.layers.filter((layer) => this.isShown(layer));
+    for (const layer of this.film.layers) if (layer.box) layer.box.checked = this.isShown(layer);
     for (const button of byId("choices").children) button.setAttribute("aria-pressed", button.value === this.choice);
     byId("heading").textContent = this.layers.map((layer) => layer.title).join("");
     byId("keys").replaceChildren();

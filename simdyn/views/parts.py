@@ -95,7 +95,7 @@ def roomy_spot(sketch: Sketch, pose: Pose, name: str, onto: np.ndarray) -> tuple
     offsets = ((course[0, 0] + np.outer(shares, chord[0])) @ onto.T)[:, None] - others[:, 0]
     spans = others[:, 1] - others[:, 0]
     nearest = np.clip(np.sum(offsets * spans, axis=2) / (np.sum(spans**2, axis=1) + 1e-300), 0, 1)
-    room = np.minimum(length_of(offsets - nearest[..., None] * spans).min(axis=1), 2 * sketch.unit)
+    room = np.minimum(length_of(offsets - nearest[..., None] * spans).min(axis=1), 3.5 * sketch.unit)
     return course[:, 0] + shares[(room > 0.95 * room.max()).argmax()] * chord, across(chord)
 
 

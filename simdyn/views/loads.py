@@ -295,7 +295,7 @@ def draw_reactions(sketch: Sketch, pose: Pose, study: Study) -> None:
             unknown += [f"F{letter}"] * bool(np.isnan(values).any())
             if largest(values) > max(study.noise("N"), 1e-5 * most):
                 usual = axis * np.sign(values[np.nanargmax(abs(values))])
-                side = freest(ways, [-usual, usual], 0.3)
+                side = freest(ways, [-usual, usual], 0.55 if axis[sketch.dimension - 1] else 0.3)
                 if (ways @ side).max(initial=0) > 0.95:  # a member lies that way too: go beside it
                     at = (
                         at

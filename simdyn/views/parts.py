@@ -96,7 +96,9 @@ def roomy_spot(sketch: Sketch, pose: Pose, name: str, onto: np.ndarray) -> tuple
     spans = others[:, 1] - others[:, 0]
     nearest = np.clip(np.sum(offsets * spans, axis=2) / (np.sum(spans**2, axis=1) + 1e-300), 0, 1)
     room = np.minimum(length_of(offsets - nearest[..., None] * spans).min(axis=1), 3.5 * sketch.unit)
-    return course[:, 0] + shares[(room > 0.95 * room.max()).argmax()] * chord, across(chord)
+    spot = course[:, 0] + shares[(room > 0.95 * room.max()).argmax()] * chord
+    outward = (spot - pose.cloud.mean(axis=1)) * (1, 1, 0)
+    return spot, across(chord) if sketch.dimension == 2 else outward
 
 
 def is_carriage(scenario: Scenario, point: str) -> bool:

@@ -41,6 +41,7 @@ class Audit:
         self.model, self.system, self.kind = model, system, model.scenario.run.type
         self.largest: np.ndarray | None = None  # of the totals, audit states and errors
         self.lowest, self.highest = math.inf, -math.inf  # potential energy
+        self.overrun: dict[str, str] = {}  # the points that slid off their beams
         self.open_rows = np.zeros(system.rows.count, bool)
 
     def add(self, block: Block) -> None:
@@ -51,6 +52,9 @@ class Audit:
         self.largest = largest if self.largest is None or is_last_only else np.maximum(self.largest, largest)
         potential = block.totals[:, POTENTIAL]
         self.lowest, self.highest = min(self.lowest, potential.min()), max(self.highest, potential.max())
+        for point, (guide, _) in self.model.assembly.guided.items():
+            if _has_left_guide(self.model, block, point, guide):
+                self.overrun[point] = guide
         if block.stress.any():
             self.open_rows |= (abs(block.stress) / self.system.rows.lever > 1e-6).any(axis=0)
 
@@ -58,7 +62,10 @@ class Audit:
         if self.largest is None:
             return {}
         largest, system = self.largest.tolist(), self.system
-        force = max(largest[LARGEST_FORCE], outcome.peak_force) + 1e-300
+        force = max(largest[LARGEST_FORCE], outcome.peak_force)
+        if not largest[TOTAL_LOAD]:  # then all forces may be rounding
+            force += 1e-6 * system.typical_mass * system.length / system.period**2
+        force += 1e-300
         limit = MOTION_LIMIT if self.kind == "motion" else STATIC_LIMIT
         if self.kind == "motion":
             ratios = self._balances(largest, force, outcome.peak_kinetic)
@@ -74,7 +81,7 @@ class Audit:
         system, errors = self.system, largest[TOTALS + 2 :]
         kinetic = max(kinetic, largest[KINETIC])
         energy = max(kinetic, self.highest - self.lowest, largest[TOTALS + WORK], largest[TOTALS + DISSIPATED])
-        energy += 1e-10 * (force * system.length + largest[POTENTIAL])
+        energy += 1e-9 * (force * system.length + largest[POTENTIAL])
         linear = max(*largest[LINEAR : LINEAR + 3], math.sqrt(2 * system.total_mass * kinetic))
         linear += 1e-6 * force * (self.model.scenario.run.duration or 0.0)
         angular = max(*largest[ANGULAR : ANGULAR + 3], linear * system.length)
@@ -83,3 +90,14 @@ class Audit:
             "linear_momentum": math.hypot(*errors[1:4]) / (linear + 1e-300),
             "angular_momentum": math.hypot(*errors[4:7]) / (angular + 1e-300),
         }
+
+
+def _has_left_guide(model: Model, block: Block, point: str, guide: str) -> bool:
+    beams, assembly = model.beams, model.assembly
+    if not (beams.point_follower[beams.point_marker == assembly.part_marker[guide, point]] >= 0).any():
+        return False
+    places = block.by_sample("position")
+    corners = places[:, [assembly.part_marker[guide, name] for name in model.scenario.beams[guide].points]]
+    chords, offsets = np.diff(corners, axis=1), places[:, [assembly.point_marker[point]]] - corners[:, :-1]
+    along = (np.sum(chords * offsets, axis=2) / np.sum(chords**2, axis=2)).clip(0, 1)
+    return bool(np.linalg.norm(offsets - along[..., None] * chords, axis=2).min(axis=1).max() > 1e-6 * assembly.length)

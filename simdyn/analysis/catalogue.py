@@ -9,7 +9,7 @@ from ..kernels.system import DISSIPATED
 from ..model.model import Model
 from ..scenario.schema import PART_TABLES
 from .block import Block
-from .forces import chain_quantities, joint_wrench, section_quantities
+from .forces import chain_quantities, joint_wrench, section_quantities, tension
 from .motion import body_quantities, point_quantities
 from .quantity import Quantities, Quantity, in_plane, turning
 
@@ -59,7 +59,7 @@ class Catalogue:
         if table in ("bars", "springs", "ropes"):
             row = assembly.row_of[name]
             return {
-                "N": Quantity("N", lambda block: block.by_sample("row_force")[:, row]),
+                "N": Quantity("N", lambda block: tension(model, name, block)),
                 "length": Quantity("m", lambda block: block.by_sample("row_gap")[:, row] + assembly.rows[row].offset),
             }
         if table == "stops":

@@ -18,6 +18,10 @@ def findings(audit: Audit, outcome: Outcome, checks: dict[str, Check], last: Blo
             f"{listed(folded)} moved as a mechanism, so the forces are those of the displaced shape. "
             "If it should stand as drawn, add a support or a member."
         )
+    for point, guide in audit.overrun.items():
+        found.append(
+            f"{point} slides off {guide}. It goes on as if its line went on, and acts on the nearest spot of the beam."
+        )
     for name, check in checks.items():
         if not check.passed:
             remedy = " Lower [run] tolerance." if model.scenario.run.type == "motion" else ""

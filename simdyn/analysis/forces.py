@@ -67,6 +67,13 @@ def chain_quantities(model: Model, name: str) -> Quantities:
     }
 
 
+def tension(model: Model, name: str, block: Block) -> np.ndarray:
+    """Of a bar, rope or spring. A spring of no length has rows of its own for its stiffness."""
+    row, spring = model.assembly.row_of[name], model.scenario.springs.get(name)
+    stiffness = spring.stiffness if spring and spring.length == 0 else 0.0
+    return block.by_sample("row_force")[:, row] + stiffness * block.by_sample("row_gap")[:, row]
+
+
 def joint_wrench(model: Model, point: str, name: str) -> Callable[[Block], tuple[np.ndarray, np.ndarray]]:
     """The force, and the moment about the point, that the joint there exerts on a part."""
     assembly, part, hub = model.assembly, model.scenario.parts[name], model.assembly.point_marker[point]
@@ -89,7 +96,7 @@ def joint_wrench(model: Model, point: str, name: str) -> Callable[[Block], tuple
             stretches = np.diff(block.by_sample("position")[:, assembly.rows[row].markers], axis=1)
             along = stretches / (np.linalg.norm(stretches, axis=2, keepdims=True) + 1e-300)
             gradient = -np.diff(along, axis=1, prepend=0, append=0)[:, np.equal(part.points, point)].sum(axis=1)
-            force = _times(block.by_sample("row_force")[:, row, None], gradient)
+            force = _times(tension(model, name, block)[:, None], gradient)
         return force, np.zeros_like(force)
 
     return on_rigid_part if name in assembly.body_of else on_other_part

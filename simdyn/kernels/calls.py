@@ -61,7 +61,7 @@ def _perform(main: int, other: int, task: int, number: float) -> float:
     elif task == UPDATE_STIFFNESS:
         update_stiffness(system, number != 0.0)
     elif task == FIND_SHIFT:
-        return find_shift(system)
+        return find_shift(system, True)
     elif task == CLOSE_GAPS:
         return close_gaps(system, number)
     elif task == CLOSE_RATES:

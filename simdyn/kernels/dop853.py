@@ -9,6 +9,7 @@ import math
 from .dynamics import magnitude, update_geometry
 from .energy import kinetic_and_momentum
 from .equations import close_gaps, close_rates, update_slope
+from .formulas import update_signals
 from .guards import find_event
 from .jit import inlined, inner
 from .linear import choose_pivots
@@ -27,13 +28,14 @@ from .stepping import (
     interpolate,
 )
 from .struct import Floats
-from .system import System
+from .system import DROPPED, System
 from .vectors import clear, copy, larger, norm, smaller
 
 _WIDTH = 16
 _WEIGHTS, _E5, _E3, _DENSE, _TIMES = 12, 16, 17, 18, 22  # rows of the tableau
 _ROUNDING = 1e-15
 _SHARE = 0.03  # a state's error is measured against at least this much of the largest of its kind
+LARGEST_MISFIT = 1e-5  # of the model's length: a redundant row with a wider gap contradicts the others
 SAME_TIME = 1e-12  # of the duration
 
 
@@ -119,7 +121,8 @@ def note_peaks(system: System, stepper: Stepper) -> None:
         force = larger(force, abs(system.applied[column]) / system.reach[column])
     for row in range(rows.count):
         force = larger(force, abs(rows.force[row]) / rows.lever[row])
-    stepper.peak_speed, stepper.peak_force, system.creeping = speed, force, 1e-7 * speed
+    stepper.peak_speed, stepper.peak_force, system.creeping = speed, force, 1e-8 * speed
+    system.trembling = 4e-15 * force / system.largest_mass
     stepper.peak_kinetic = larger(stepper.peak_kinetic, kinetic_and_momentum(system)[0])
 
 
@@ -128,6 +131,7 @@ def project(system: System, stepper: Stepper) -> bool:
     """Put the state back onto the constraints and find its slope. False if the gaps do not close."""
     worst = 0.0
     if system.rows.count > system.rows.elastic_count:
+        update_signals(system)
         update_geometry(system)
         worst = close_gaps(system, 1e-14 + (0.0 if system.redundant else 1e-4 * stepper.tolerance))
         close_rates(system)
@@ -135,15 +139,22 @@ def project(system: System, stepper: Stepper) -> bool:
     total = 0.0
     for i in range(system.size):
         total += system.slope[i]
+    for row in range(system.rows.count if system.redundant else 0):
+        if system.matrix.status[system.matrix.place[system.velocities + row]] == DROPPED:
+            worst = larger(worst, abs(system.rows.gap[row]) * system.rows.lever[row] / system.length - LARGEST_MISFIT)
     return worst < 1e-9 + stepper.tolerance and abs(total) < math.inf
 
 
 @inner
 def longest_step(system: System, stepper: Stepper) -> float:
-    """Steady turning is easy to integrate, but a guard must see every part of a turn."""
+    """Steady motion is easy to integrate, but a guard must see all of a turn, and a load in x all of the way."""
     fastest = 1.0 / stepper.duration
     for body in range(1, system.bodies.count if stepper.guard_count else 0):
         fastest = larger(fastest, norm(system.bodies.omega[body]))
+    for spread in range(system.loads.spread_count if system.loads.depend_on_x else 0):
+        segment, velocity = system.loads.spread_segment[spread], system.markers.velocity
+        speed = norm(velocity[system.segments.start[segment]]) + norm(velocity[system.segments.end[segment]])
+        fastest = larger(fastest, 2.0 * speed / system.segments.length[segment])
     return 1.0 / fastest
 
 
@@ -201,7 +212,8 @@ def _take_step(system: System, stepper: Stepper) -> bool:
     stepper.time = stop if reaches_stop else stepper.old_time + step
     copy(system.state, stepper.state, size)
     _keep_slope(system, stepper, _WEIGHTS)
-    note_peaks(system, stepper)
+    if not stepper.guard_count:  # else the step may yet be cut short
+        note_peaks(system, stepper)
     stepper.steps += 1
     return True
 
@@ -221,6 +233,7 @@ def restart(system: System, stepper: Stepper) -> None:
         speed = magnitude(system.rows.rate, first, end)
         for row in range(first, end if speed > system.creeping else first):
             frictions.heading[row] = system.rows.rate[row] / speed
+    note_peaks(system, stepper)
     copy(system.state, stepper.state, system.size)
     _keep_slope(system, stepper, 0)
 

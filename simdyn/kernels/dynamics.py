@@ -36,21 +36,16 @@ def friction_limit(system: System, friction: int, by_row: Floats) -> float:
 
 
 @inlined
-def along_heading(system: System, friction: int, by_row: Floats) -> float:
-    frictions, total = system.frictions, 0.0
-    for row in range(frictions.first_stick[friction], frictions.end_stick[friction]):
-        total += by_row[row] * frictions.heading[row]
-    return total
-
-
-@inlined
 def sliding_speed(system: System, friction: int) -> float:
     """The speed along the heading: negative once the sliding has come to its end."""
     frictions = system.frictions
     first, end = frictions.first_stick[friction], frictions.end_stick[friction]
     if magnitude(frictions.heading, first, end) == 0.0:
         return -magnitude(system.rows.rate, first, end)
-    return along_heading(system, friction, system.rows.rate)
+    speed = 0.0
+    for row in range(first, end):
+        speed += system.rows.rate[row] * frictions.heading[row]
+    return speed
 
 
 @inlined
@@ -96,7 +91,8 @@ def solve_with_friction(system: System) -> None:
                 continue
             before = guess[friction]
             if not is_done:
-                ahead = before + excess[friction]
+                # A short first step leads to the smallest force where there are two.
+                ahead = before + (excess[friction] if attempt else 0.01 * excess[friction])
                 guess[friction] = larger(0.0, ahead - mix * (ahead - last_guess[friction] - last_excess[friction]))
                 last_guess[friction], last_excess[friction] = before, excess[friction]
             for row in range(frictions.first_stick[friction], frictions.end_stick[friction]):

@@ -52,6 +52,15 @@ def _audit_slopes(system: System) -> None:
         slope[at + IMPULSE + i], slope[at + ANGULAR_IMPULSE + i] = force[i], moment[i]
 
 
+@inlined
+def _stay_at_rest(system: System) -> None:
+    """Where all accelerations are mere rounding, they are zero, so that a model in equilibrium does not creep."""
+    for column in range(system.velocities):
+        if not abs(system.acceleration[column]) * system.reach[column] < system.trembling:
+            return
+    clear(system.acceleration, system.velocities)
+
+
 @inner
 def update_slope(system: System) -> None:
     """The right side of the differential equation. It is NaN where `system.fault` says why."""
@@ -63,6 +72,7 @@ def update_slope(system: System) -> None:
     if system.massless:
         restore_balance(system)
     coordinate_slopes(system)
+    _stay_at_rest(system)
     for column in range(system.velocities):
         system.slope[system.coordinates + column] = system.acceleration[column]
     _audit_slopes(system)
@@ -79,7 +89,7 @@ def close_gaps(system: System, enough: float) -> float:
     rows = system.rows
     worst = largest_gap(system)
     for attempt in range(12):
-        if attempt > 0 and not worst > enough:
+        if not worst > (enough if attempt > 0 else 1e-15):
             break
         if attempt > 1 or worst > 1e-4:
             factor_mass(system)

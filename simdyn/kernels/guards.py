@@ -3,7 +3,7 @@
 Each has a guard, free of units, that is positive while nothing changes.
 """
 
-from .dynamics import along_heading, friction_limit, magnitude, sliding_speed
+from .dynamics import friction_limit, magnitude, sliding_speed
 from .jit import inner
 from .stepping import GUARD_POINTS, Stepper, interpolate
 from .system import RIGID, System
@@ -21,8 +21,6 @@ def _guard(system: System, stepper: Stepper, guard: int) -> float:
     force_unit = FORCE_TOLERANCE * stepper.peak_force
     if friction >= 0 and rows.active[row]:
         pull = magnitude(rows.force, row, frictions.end_stick[friction])
-        if magnitude(frictions.heading, row, frictions.end_stick[friction]) > 0.0:
-            pull = abs(along_heading(system, friction, rows.force))
         return (friction_limit(system, friction, rows.force) - pull) / force_unit
     if friction >= 0:
         return sliding_speed(system, friction) / (SPEED_TOLERANCE * stepper.peak_speed)

@@ -183,13 +183,16 @@ def _drop(system: System, for_rows: bool, most: int) -> int:
         copy(matrix.value, matrix.assembled, entry_count(system))
         factor(matrix, threshold)
         is_last = threshold < 2.0 * _VANISHING
-        if matrix.dropped <= most and (matrix.dropped == 0 or is_last or _lost_by_dropping(matrix) <= _VANISHING):
+        least = system.least_redundant if for_rows else 0
+        if least <= matrix.dropped <= most and (
+            matrix.dropped == 0 or is_last or _lost_by_dropping(matrix) <= _VANISHING
+        ):
             for column in range(system.velocities if for_rows else 0):
                 matrix.status[matrix.place[column]] = matrix.saved_status[matrix.place[column]]
             return matrix.dropped
         threshold *= 0.1
     copy(matrix.saved_status, matrix.status, matrix.size)
-    return most
+    return system.redundant if for_rows else system.massless
 
 
 @inner

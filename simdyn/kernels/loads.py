@@ -119,29 +119,34 @@ def _quadrature(system: System, spread: int, start: float, end: float) -> tuple[
     pending, depth = system.loads.pending, 0
     total, first_moment, largest, span = ZERO, ZERO, 0.0, end - start
     shortest = span * 0.5**MAX_HALVINGS
-    budget = 20000
+    budget, missing = 20000, 0.0
     pending[0] = end
     while depth >= 0:
-        width = pending[depth] - start
-        fine, coarse, weighted, branches, is_smooth = ZERO, ZERO, ZERO, 0, True
+        width, undefined = pending[depth] - start, 0.0
+        fine, weighted, even_error, odd_error, branches, is_smooth = ZERO, ZERO, ZERO, ZERO, 0, True
         for node in range(7):
             along = start + _NODES[node] * width
             value = intensity(system, spread, along)
+            if math.isnan(norm(value)):  # as a root is, just beyond where it ends
+                value, system.formulas.branches, undefined = ZERO, -1, undefined + _KRONROD[node] * width
             is_smooth = is_smooth and (node == 0 or branches == system.formulas.branches)
             branches = system.formulas.branches
             largest = larger(largest, norm(value))
-            fine, coarse = add_times(fine, _KRONROD[node], value), add_times(coarse, _LOBATTO[node], value)
+            fine, difference = add_times(fine, _KRONROD[node], value), _KRONROD[node] - _LOBATTO[node]
+            even_error = add_times(even_error, difference, value)
+            odd_error = add_times(odd_error, difference * (_NODES[node] - 0.5), value)
             weighted = add_times(weighted, _KRONROD[node] * along, value)
         budget -= 1
-        is_rough = not is_smooth or norm(sub(fine, coarse)) * width > 1e-10 * largest * span
+        is_rough = not is_smooth or (norm(even_error) + norm(odd_error)) * width > 1e-10 * largest * span
         if is_rough and width > shortest and depth < MAX_HALVINGS and budget > 0:
             depth += 1
             pending[depth] = start + 0.5 * width
         else:
             total, first_moment = add_times(total, width, fine), add_times(first_moment, width, weighted)
-            start = pending[depth]
+            start, missing = pending[depth], missing + undefined
             depth -= 1
-    return (total, first_moment) if budget > 0 else (times(math.nan, total), first_moment)
+    is_sound = budget > 0 and missing < 1e-3 * system.segments.length[system.loads.spread_segment[spread]]
+    return (total, first_moment) if is_sound else (times(math.nan, total), first_moment)
 
 
 @inner

@@ -5,9 +5,9 @@ position, and its time derivative the velocity. An idle freedom moves as little 
 problem in the massless columns alone, with the rigid rows held by an augmented Lagrangian.
 """
 
-from .dynamics import find_accelerations
+from .dynamics import find_accelerations, update_geometry
 from .formulas import update_signals
-from .jit import inlined, inner
+from .jit import inner
 from .kinematics import coordinate_slopes, displace
 from .ldl import factor, substitute
 from .linear import add_square, entry_count, is_kept
@@ -17,12 +17,7 @@ from .system import KEPT, NO_BALANCE, OFF, System
 from .vectors import clear, copy, larger, smaller
 
 _SOFT = 1e-4  # stiffness or damping against the held rows
-_IDLE = 1e-14  # what makes an idle freedom's pivot positive
-
-
-@inlined
-def _is_damper(system: System, row: int) -> bool:
-    return system.rows.damping[row] > 0.0
+_IDLE = 1e-12  # a freedom with a weaker pivot is idle
 
 
 @inner
@@ -45,35 +40,45 @@ def _firmest(system: System, is_damping: bool) -> float:
 
 
 @inner
-def _soft_solve(system: System, is_damping: bool, idle_rest: float) -> float:
-    """Find `balance.move` under `balance.push`, with J move = `balance.wanted` in the held rows.
+def _factor_soft(system: System, is_damping: bool, with_idle: bool) -> float:
+    """Factor the held rows plus a little of the stiffness or damping. Returns how little.
 
-    With idle_rest = 1, idle freedoms also lose their velocity. Returns the largest move as a distance.
+    Idle freedoms are dropped, since rounding would fling them about; or else they get a trace of stiffness.
     """
-    rows, matrix, balance, columns = system.rows, system.matrix, system.balance, system.velocities
+    rows, matrix, balance = system.rows, system.matrix, system.balance
     scale = _SOFT / (_firmest(system, is_damping) + 1e-12 * system.typical_mass / (system.period * system.period))
     for at in range(entry_count(system)):
         matrix.value[at] = 0.0 if is_damping else scale * matrix.stiffness[at]
     for row in range(rows.count):
-        is_held = is_kept(system, row) or (_is_damper(system, row) and not is_damping)
+        is_held = is_kept(system, row) or (rows.damping[row] > 0.0 and not is_damping)
         balance.held[row] = rows.lever[row] * rows.lever[row] if is_held else 0.0
-        balance.multiplier[row] = balance.wanted[row]
         constant = rows.damping[row] if is_damping else rows.stiffness[row]
         if is_held or rows.active[row]:
             add_square(system, row, balance.held[row] if is_held else scale * constant)
     copy(matrix.status, balance.saved_status, matrix.size)
     for k in range(matrix.size):
         matrix.status[k] = OFF
-    for column in range(columns):
+    for column in range(system.velocities):
         if system.mass[column] == 0.0:
-            matrix.status[matrix.place[column]] = KEPT
-            matrix.value[matrix.first[matrix.place[column]]] += _IDLE * system.reach[column] * system.reach[column]
-    factor(matrix, 0.0)
+            k = matrix.place[column]
+            matrix.status[k] = KEPT
+            matrix.value[matrix.first[k]] += _IDLE * system.reach[column] * system.reach[column] * with_idle
+    factor(matrix, 0.0 if with_idle else _IDLE / system.typical_mass)
     copy(balance.saved_status, matrix.status, matrix.size)
+    return scale
+
+
+@inner
+def _soft_solve(system: System, scale: float) -> float:
+    """Find `balance.move` under scale * `balance.push`, with J move = `balance.wanted` in the held rows.
+
+    Returns the largest move as a distance.
+    """
+    rows, matrix, balance, columns = system.rows, system.matrix, system.balance, system.velocities
+    copy(balance.wanted, balance.multiplier, rows.count)
     for _ in range(4):
         for column in range(columns):
-            idle = idle_rest * _IDLE * system.reach[column] * system.reach[column]
-            balance.move[column] = scale * balance.push[column] - idle * system.state[system.coordinates + column]
+            balance.move[column] = scale * balance.push[column]
         for row in range(rows.count):
             add_row(system, row, balance.held[row] * balance.multiplier[row], balance.move)
         clear(matrix.work, matrix.size)
@@ -129,24 +134,50 @@ def _residual_rate(system: System) -> None:
 
 
 @inner
-def _correct_velocities(system: System, is_damping: bool, idle_rest: float) -> float:
-    for row in range(system.rows.count):
-        system.balance.wanted[row] = -system.rows.rate[row] if is_kept(system, row) else 0.0
-    largest = _soft_solve(system, is_damping, idle_rest)
+def _correct_velocities(system: System, scale: float) -> float:
+    rows = system.rows
+    for row in range(rows.count):
+        system.balance.wanted[row] = -rows.rate[row] if is_kept(system, row) else 0.0
+    largest = _soft_solve(system, scale)
     for column in range(system.velocities):
         system.state[system.coordinates + column] += system.balance.move[column]
+    update_geometry(system)
     return largest
 
 
 @inner
-def find_shift(system: System) -> float:
+def _calm_idle(system: System) -> None:
+    _factor_soft(system, False, True)
+    for _ in range(3):
+        for column in range(system.velocities):
+            reach = system.reach[column]
+            system.balance.push[column] = -reach * reach * system.state[system.coordinates + column]
+        _correct_velocities(system, _IDLE)
+
+
+@inner
+def find_shift(system: System, with_idle: bool) -> float:
     """Put Newton's step toward the equilibrium into `balance.move`; returns its largest distance."""
     rows, balance = system.rows, system.balance
     update_stiffness(system, True)
     copy(system.load, balance.push, system.velocities)
     for row in range(rows.count):
         balance.wanted[row] = balance.entry_gap[row] - rows.gap[row] if is_kept(system, row) else 0.0
-    return _soft_solve(system, False, 0.0)
+    return _soft_solve(system, _factor_soft(system, False, with_idle))
+
+
+@inner
+def _is_balanced(system: System) -> bool:
+    """False where a load is left on a freedom that nothing resists."""
+    rows, left, force = system.rows, 0.0, 1e-7 * _firmest(system, False) * system.length
+    find_residual(system, system.load)
+    for row in range(rows.count):
+        force = larger(force, abs(rows.force[row]) / rows.lever[row] + 1e-6 * rows.damping[row] * _speed(system))
+    for column in range(system.velocities):
+        force = larger(force, abs(system.applied[column]) / system.reach[column])
+        if system.mass[column] == 0.0:
+            left = larger(left, abs(system.load[column]) / system.reach[column])
+    return left <= 1e-6 * force
 
 
 @inner
@@ -156,20 +187,26 @@ def restore_balance(system: System) -> None:
     copy(system.rows.gap, balance.entry_gap, system.rows.count)
     is_damped = _firmest(system, True) > 0.0
     for attempt in range(100):
-        shift = find_shift(system)
+        shift = find_shift(system, False)
+        has_idle = system.matrix.dropped > 0
         displace(system, balance.move, smaller(1.0, 0.2 * system.shortest / (shift + 1e-300)))
         find_accelerations(system)
         if shift > 1e-3 * system.shortest:
             continue
+        if has_idle:
+            _calm_idle(system)
         change = 0.0
         if is_damped:
+            find_accelerations(system)
             find_residual(system, balance.push)
-            change = _correct_velocities(system, True, 0.0)
+            change = _correct_velocities(system, _factor_soft(system, True, False))
             find_accelerations(system)
         _residual_rate(system)
-        change = larger(change, _correct_velocities(system, False, 1.0))
+        change = larger(change, _correct_velocities(system, _factor_soft(system, False, False)))
         find_accelerations(system)
         slack = 1.0 if attempt < 10 else 1e3  # rounding may keep a badly scaled model from doing better
         if not (shift > 1e-7 * slack * system.shortest or change > 1e-7 * slack * _speed(system)):
+            if has_idle and not _is_balanced(system):
+                break
             return
     system.fault = NO_BALANCE

@@ -8,7 +8,7 @@ import math
 
 from .jit import inlined, inner
 from .struct import Floats
-from .system import ANGLE, AXIS, DISTANCE, NODE, ON_BODY, ROLL, SLIDE, SQUARE, System
+from .system import ANGLE, AXIS, DISTANCE, NODE, ON_BODY, ROLL, SLIDE, SQUARE, STICK, System
 from .vectors import ZERO, Vector, add, add_times, cross, dot, norm, sub, times
 
 
@@ -138,6 +138,10 @@ def _turning_row(system: System, row: int, entry: int) -> Vector:
     if kind == SLIDE:  # b's distance from a along u, which turns with a
         along, relative = _direction(system, rows.u[row]), _relative(system, entry)
         measures, force, moment_a = _product(along, relative), along[0], cross(along[0], relative[0])
+    elif kind == STICK:  # along a direction in a plane, which the state turns toward u
+        angle, (_, velocity, acceleration) = system.state[rows.state[row]], _relative(system, entry)
+        force = add_times(times(math.cos(angle), rows.direction[row]), math.sin(angle), system.markers.arm[rows.u[row]])
+        measures = (0.0, dot(force, velocity), dot(force, acceleration))
     elif kind == ROLL:
         moment_b, measures = _rolling(system, row, entry)
         force = rows.direction[row]

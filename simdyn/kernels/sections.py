@@ -160,7 +160,7 @@ def _note_extremes(beams: Beams, along: float, force: Vector, moment: Vector) ->
     for component in range(beams.components):
         value, at = _component(beams, component, force, moment), 4 * component
         is_moment = 3 * component >= 2 * beams.components or (beams.components == 6 and component == 3)
-        blur = 1e-12 * (beams.largest_moment + beams.largest_force * beams.length if is_moment else beams.largest_force)
+        blur = 1e-11 * (beams.largest_moment + beams.largest_force * beams.length if is_moment else beams.largest_force)
         if value > extremes[at] + blur:
             extremes[at], extremes[at + 1] = value, s
         if value < extremes[at + 2] - blur:

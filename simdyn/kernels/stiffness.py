@@ -34,10 +34,11 @@ def _probe(system: System, direction: float, residual: Floats) -> None:
 
 @inner
 def update_stiffness(system: System, is_central: bool) -> None:
-    """Put the symmetric part of -d(residual)/dq into `matrix.stiffness`, and the residual into `load`."""
+    """Put -d(residual)/dq into `matrix.stiffness` and `matrix.skew`, and the residual into `load`."""
     probes, matrix, behind = system.probes, system.matrix, system.load
     copy(system.state, probes.saved_state, system.coordinates)
     clear(matrix.stiffness, entry_count(system))
+    clear(matrix.skew, entry_count(system))
     if not is_central:
         find_residual(system, behind)
     for group in range(probes.count):
@@ -47,11 +48,14 @@ def update_stiffness(system: System, is_central: bool) -> None:
         _probe(system, 1.0, probes.ahead)
         if is_central:
             _probe(system, -1.0, behind)
-        for at in range(probes.first[group], probes.first[group + 1]):
-            column = probes.column[at]
+        for member in range(probes.first[group], probes.first[group + 1]):
+            column = probes.column[member]
             share = (0.25 if is_central else 0.5) / probes.step[column]
             for k in range(probes.first_neighbour[column], probes.first_neighbour[column + 1]):
                 other = probes.neighbour[k]
                 change = share * (behind[other] - probes.ahead[other])
-                matrix.stiffness[slot(matrix, column, other)] += 2.0 * change if other == column else change
+                at = slot(matrix, column, other)
+                matrix.stiffness[at] += 2.0 * change if other == column else change
+                if other != column:
+                    matrix.skew[at] += change if matrix.place[other] > matrix.place[column] else -change
     find_residual(system, system.load)

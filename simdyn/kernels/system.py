@@ -8,7 +8,7 @@ from .struct import Floats, Ints, Matrices, Struct, Vectors
 # Kinds of marker
 NODE, ON_BODY, FIXED, MOVING = range(4)
 # Kinds of row
-DISTANCE, AXIS, SLIDE, SQUARE, ANGLE, ROLL, PATH = range(7)
+DISTANCE, AXIS, SLIDE, SQUARE, ANGLE, ROLL, STICK, PATH = range(8)
 # Laws of rows
 RIGID, ELASTIC = range(2)
 # What an unknown's pivot does in the matrix
@@ -109,7 +109,7 @@ class Rows(Struct):
     w: Ints
     offset: Floats
     signal: Ints
-    state: Ints  # counts the turns of an angle in space, or -1
+    state: Ints  # counts the turns of an angle in space, or holds the angle of STICK; else -1
     stiffness: Floats
     damping: Floats
     lever: Floats  # the length that makes its gap a distance: 1 for gaps that are distances
@@ -144,7 +144,7 @@ class Frictions(Struct):
     first_stick: Ints
     end_stick: Ints
 
-    heading: Floats  # by row: the direction of sliding; while stuck, the only one possible, or else zero
+    heading: Floats  # by row: the direction of sliding
     guess: Floats
     excess: Floats
     last_guess: Floats
@@ -192,6 +192,7 @@ class Loads(Struct):
     spread_ramp: Floats
     spread_slope: Floats
     spread_formula: Ints
+    depend_on_x: int
 
     power: float
     resultant: Vectors  # force, and moment about the origin
@@ -214,6 +215,7 @@ class Matrix(Struct):
 
     value: Floats
     stiffness: Floats
+    skew: Floats  # the antisymmetric part, which loads that follow the motion give
     inverse: Floats
     reference: Floats  # one over a healthy pivot, so negative for rows
     status: Ints
@@ -266,6 +268,7 @@ class System(Struct):
     shortest: float
     total_mass: float
     typical_mass: float
+    largest_mass: float
     period: float
     augments: int  # whether H needs J'J because masses are missing or far apart
     mass: Floats  # the diagonal of M; links add the rest
@@ -296,7 +299,9 @@ class System(Struct):
     reaction: Floats
     weighted: int  # whether the factors hold J'J
     redundant: int
+    least_redundant: int  # so many rows are redundant wherever the model moves
     massless: int
     creeping: float  # the speed below which sliding keeps its heading
+    trembling: float  # the acceleration that rounding of the largest force gives
     fault: int
     evaluations: int

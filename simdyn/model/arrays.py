@@ -62,6 +62,9 @@ class Arrays:
             for signal in assembly.signals.varying
         ]
         self.row_state = [self._new_states(int(row.kind == ANGLE and dimension == 3)) for row in assembly.rows]
+        for friction in assembly.frictions:
+            if len(friction.sticks) == 2:
+                self.row_state[friction.first_stick : friction.end_stick] = [self._new_states(1)] * 2
         self._weigh()
         self.rows = self._rows()
 
@@ -117,7 +120,9 @@ class Arrays:
                 columns += own
                 needed = [row.law == RIGID] * len(own)
                 if own and row.kind == AXIS:
-                    needed[: self.dimension] = (row.direction[: self.dimension] != 0).tolist()
+                    needed[: self.dimension] = [
+                        row.law == RIGID and part != 0 for part in row.direction[: self.dimension]
+                    ]
                 elif own and row.kind == ANGLE:
                     needed[: self.dimension] = [False] * self.dimension
                 is_lean += needed
@@ -205,6 +210,7 @@ class Arrays:
             shortest=shortest,
             total_mass=sum(marker.mass for marker in assembly.markers) + sum(b.inertia.mass for b in assembly.bodies),
             typical_mass=self.typical_mass,
+            largest_mass=(self.mass / self.reach**2).max(initial=self.typical_mass),
             period=min(falling_time, duration or (1.0 if falling_time == np.inf else np.inf)),
             augments=self.augments,
             mass=self.mass,

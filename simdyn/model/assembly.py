@@ -64,6 +64,10 @@ class Friction(NamedTuple):
     first_stick: int
     end_stick: int
 
+    @property
+    def sticks(self) -> range:
+        return range(self.first_stick, self.end_stick)
+
 
 class Segment(NamedTuple):
     start: int

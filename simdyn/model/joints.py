@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ..kernels.system import ANGLE, AXIS, ELASTIC, SLIDE, SQUARE
+from ..kernels.system import ANGLE, AXIS, ELASTIC, SLIDE, SQUARE, STICK
 from ..scenario.schema import Joint, Scenario
 from ..scenario.source import Place
-from .assembly import Assembly, Friction, Row
+from .assembly import GROUND, Assembly, Friction, Row
 from .geometry import AXES, complement, frame_about, padded
 
 
@@ -78,8 +78,12 @@ def _slide_on_ground(assembly: Assembly, markers: tuple[int, int], support: Join
     for direction in complement(free, assembly.scenario.dimension):
         assembly.add_row(Row(AXIS, markers, entry, direction))
     if support.friction:
-        sticks = [assembly.add_row(Row(AXIS, markers, entry, direction, holonomic=False)) for direction in free]
-        assembly.frictions.append(Friction(support.friction, first_normal, sticks[0], sticks[-1] + 1))
+        first_stick = len(assembly.rows)
+        if len(free) == 1:
+            assembly.add_row(Row(AXIS, markers, entry, free[0], holonomic=False))
+        for along, across in ((free[0], free[1]), (free[1], -free[0])) if len(free) == 2 else ():
+            assembly.add_row(Row(STICK, markers, entry, along, assembly.direction(GROUND, across), holonomic=False))
+        assembly.frictions.append(Friction(support.friction, first_normal, first_stick, len(assembly.rows)))
     if support.travel is not None:
         assembly.add_row(Row(AXIS, markers, entry, free[0], signal=_travel(assembly, support, entry)))
 

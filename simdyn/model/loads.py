@@ -192,6 +192,7 @@ class Loading:
             rider_first=np.cumsum([0, *(len(rider.route) for rider in self.riders)]),
             route_segment=[segment for segment, _ in routes],
             route_start=[start for _, start in routes],
+            depend_on_x=any(("x", 0.0) in program for program in self.assembly.signals.programs),
             resultant=Zeros(2),
             pending=Zeros(MAX_HALVINGS + 2),
         )

@@ -1,6 +1,7 @@
 """The constant model of a scenario."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -13,20 +14,21 @@ from ..scenario.validate import path_length
 from . import joints, parts
 from .arrays import Arrays
 from .assembly import Assembly, RigidBody
-from .geometry import AXES, padded, unit
+from .geometry import AXES, padded, square_part, unit
 from .inertia import Inertia
 from .loads import Loading
 from .signals import SignalTable
 from .stations import beams_struct
 
 _MOST_NAMES = 8
+_TYPING = 2e-5  # of a beam's length
 
 
 class Model:
     """`link_lengths` gives those of the chains whose length the scenario leaves to be found."""
 
     def __init__(self, scenario: Scenario, link_lengths: Mapping[str, np.ndarray] | None = None) -> None:
-        self.scenario = scenario
+        self.scenario = scenario = _straightened(scenario)
         self.link_lengths = {
             name: np.full(chain.links, (chain.length or path_length(scenario, chain.points)) / chain.links)
             for name, chain in scenario.chains.items()
@@ -109,6 +111,22 @@ def listed(names: list[str]) -> str:
 def up_direction(scenario: Scenario) -> np.ndarray:
     gravity = padded(scenario.gravity_vector)
     return -unit(gravity / abs(gravity).max()) if gravity.any() else AXES[scenario.dimension - 1]
+
+
+def _straightened(scenario: Scenario) -> Scenario:
+    """Puts inner points that typing has left just off a straight beam onto it.
+
+    In space such a kink would give the beam a spin of its own, with next to no inertia.
+    """
+    moved: dict[str, tuple[float, ...]] = {}
+    for beam in scenario.beams.values() if scenario.dimension == 3 else ():
+        if len(beam.points) > 2:
+            first, *inner, last = (np.array(scenario.points[point]) for point in beam.points)
+            length = np.linalg.norm(last - first)
+            kinks = [square_part(place - first, (last - first) / (length + 1e-300)) for place in inner]
+            if 1e-14 * length < max(map(np.linalg.norm, kinks)) < _TYPING * length:
+                moved |= dict(zip(beam.points[1:-1], map(tuple, np.subtract(inner, kinks).tolist()), strict=True))
+    return replace(scenario, points=scenario.points | moved) if moved else scenario
 
 
 def _empty_assembly(scenario: Scenario, link_lengths: Iterable[np.ndarray]) -> Assembly:

@@ -80,7 +80,9 @@ def add_lines(assembly: Assembly) -> None:
         length = path_length(scenario, part.points) if part.length is None else part.length
         row = Row(DISTANCE if len(markers) == 2 else PATH, markers, (scenario.table_of[name], name), offset=length)
         if isinstance(part, Spring):
-            row.law, row.stiffness, row.damping = ELASTIC, part.stiffness, part.damping
+            row.law, row.stiffness, row.damping = ELASTIC, part.stiffness * (length > 0), part.damping
+            for axis in AXES[: 0 if length else scenario.dimension]:  # it pulls alike every way, also at no length
+                assembly.add_row(Row(AXIS, markers, row.place, axis, law=ELASTIC, stiffness=part.stiffness))
         elif part.EA:
             row.law, row.stiffness = ELASTIC, part.EA / length
         row.one_sided = isinstance(part, Rope)

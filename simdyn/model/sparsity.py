@@ -62,7 +62,7 @@ class Sparsity:
             mass=mass,
             value=Zeros(entries + 1),
             assembled=Zeros(entries),
-            stiffness=Zeros(entries if is_full else 0),
+            **dict.fromkeys(("stiffness", "skew"), Zeros(entries if is_full else 0)),
             reference=reference,
             **dict.fromkeys(("inverse", "status", "saved_status", "work", "right_side", "solution"), Zeros(size)),
         )

@@ -22,11 +22,14 @@ def section_forces(store: Store, beam: str, s: float, side: str) -> dict[str, np
         raise ValueError(f"s = {s:g} m lies off {beam}, which is {stations[-1]:g} m long")
     limit = s + blur if side == "after" else s - blur
     station = int(np.clip(np.searchsorted(stations, limit) - 1, 0, len(stations) - 1))
+    here = np.flatnonzero(abs(stations - s) <= blur)
+    if len(here):
+        station = int(here[-1 if side == "after" else 0])
     known = {
         name: np.concatenate([piece[:, station] for piece in in_pieces(store, f"beams/{beam}/{name}")])
         for name in names
     }
-    if s - stations[station] <= blur:
+    if len(here):
         return known
     force, moment = _Piece(store, beam, stations[station], s).actions(stations[station] + blur, limit)
     width = s - stations[station]

@@ -6,7 +6,7 @@ from scipy.sparse.linalg import splu
 
 from ..kernels import calls
 from ..kernels.calls import perform
-from ..kernels.system import DISTANCE, KEPT, NODE, ON_BODY, System
+from ..kernels.system import ANGLE, DISTANCE, KEPT, NODE, ON_BODY, System
 
 
 def velocities(system: System) -> np.ndarray:
@@ -32,6 +32,11 @@ def jacobian(system: System) -> sparse.csr_array:
     return matrix
 
 
+def gradient(system: System, row: int) -> np.ndarray:
+    own = slice(*system.rows.first_value[row : row + 2])
+    return np.bincount(system.rows.column[own], system.rows.value[own], system.velocities)
+
+
 def scaled_jacobian(system: System) -> sparse.csr_array:
     """With every row and column as a distance."""
     return sparse.csr_array(
@@ -43,13 +48,6 @@ def gradients_times(system: System, by_column: np.ndarray) -> np.ndarray:
     system.answer[:] = by_column
     perform(system, calls.GRADIENTS_TIMES_ANSWER)
     return system.target.copy()
-
-
-def stiffness_matrix(system: System) -> sparse.csr_array:
-    """What `UPDATE_STIFFNESS` found, by column."""
-    matrix, columns = system.matrix, system.matrix.place[: system.velocities]
-    lower = sparse.csc_array((matrix.stiffness, matrix.index, matrix.first), (matrix.size,) * 2)
-    return sparse.csr_array(lower + lower.T - sparse.diags_array(lower.diagonal()))[columns][:, columns]
 
 
 def turning_jacobian(system: System, body: int) -> np.ndarray:
@@ -91,7 +89,7 @@ class Mover:
         self.starts, self.ends = (columns[:, end, None] + np.arange(system.dimension) for end in range(2))
         self.lengths = rows.offset[lines, None]
         self.turning = (system.bodies.column[1:, None] + np.arange(system.dimension, 3 * system.dimension - 3)).ravel()
-        self.counted = np.flatnonzero(rows.state >= 0)
+        self.counted = np.flatnonzero((rows.state >= 0) & (rows.kind == ANGLE))
         self.padded = np.zeros(system.velocities + 3)
 
     def turn(self, move: np.ndarray) -> float:

@@ -5,9 +5,10 @@ import numpy as np
 from ..errors import SolveError
 from ..kernels import calls
 from ..kernels.calls import perform
+from ..kernels.dop853 import LARGEST_MISFIT
 from ..kernels.system import DROPPED, JAMMED, NO_BALANCE, System
 from ..model.model import Model, listed
-from .placing import Placer
+from .placing import held_rows
 
 
 def failure(model: Model, cause: str) -> SolveError:
@@ -45,11 +46,19 @@ def stalled(model: Model, system: System, time: float, failed_time: float) -> So
     for system.time in (time, max(failed_time, time), time * (1 + 1e-12)):
         if error := not_finite(model, system):
             return error
-    if fault == JAMMED:
+    held = held_rows(system)
+    unmet = held[abs(system.rows.gap * system.rows.lever)[held] > 0.9 * LARGEST_MISFIT * system.length]
+    if len(unmet):
+        cause = (
+            f"by then the drives, moving supports and joints of {listed(model.held_by(unmet))} contradict each other"
+        )
+    elif fault == JAMMED:
         cause = "friction jams it: no sliding force agrees with the normal force that it causes"
     elif fault == NO_BALANCE:
         dropped = system.matrix.status[system.matrix.place[: system.velocities]] == DROPPED
         cause = f"the massless {listed(model.moved_by(1.0 * dropped))} loses its equilibrium. Give it a mass"
+        if dropped[model.arrays.slender_spins].any():
+            cause += ", or make it a body: a slender beam has no inertia about its own axis"
     elif not np.isfinite(system.slope).all() or abs(system.applied).max(initial=0) <= 1e-3 * abs(system.rows.force).max(
         initial=0
     ):
@@ -59,10 +68,9 @@ def stalled(model: Model, system: System, time: float, failed_time: float) -> So
     return failure(model, f"the motion cannot go on at t = {time:.6g} s: {cause}.")
 
 
-def refuse_exceptional(model: Model, system: System, load: np.ndarray) -> None:
-    if blocked := Placer(model, system).find_blocked(load):
-        raise failure(
-            model,
-            f"the system is exceptional: {listed(blocked)} can move a little but not a finite way, so no finite force "
-            "carries the load. Move a point out of line, lengthen the chain, or give bars and chains EA.",
-        )
+def refuse_unmet(model: Model, system: System, by_row: np.ndarray, limit: float, what: str) -> None:
+    held = held_rows(system)
+    unmet = held[abs(by_row[held]) * system.rows.lever[held] > limit]
+    if len(unmet):
+        cause = f"at t = {system.time:.6g} s the prescribed {what} at {listed(model.held_by(unmet))}."
+        raise failure(model, f"the motion cannot go on: {cause}")

@@ -4,13 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..errors import SolveError
+from ..errors import ScenarioError, SolveError
 from ..kernels import calls
 from ..kernels.calls import perform
 from ..model.geometry import padded, square_part
 from ..model.model import Model, up_direction
-from ..scenario.schema import Scenario
-from ..scenario.source import Place
+from ..scenario.schema import Load, Scenario
 from .chain_measures import horizontal_force, sag_of
 from .placing import Placer
 from .settling import Settling
@@ -21,6 +20,14 @@ _ENOUGH, _ACCEPTABLE = 1e-12, 1e-8
 def _chord(scenario: Scenario, name: str) -> np.ndarray:
     start, end = (padded(scenario.points[point]) for point in scenario.chains[name].points)
     return end - start
+
+
+def _farthest_load(scenario: Scenario, name: str) -> float:
+    return max((_reach(load) for load in scenario.loads.values() if load.on == (name,)), default=0.0)
+
+
+def _reach(load: Load) -> float:
+    return load.range[1] if load.range else load.s if isinstance(load.s, float) else 0.0
 
 
 def guess_lengths(scenario: Scenario) -> dict[str, np.ndarray]:
@@ -39,6 +46,7 @@ def guess_lengths(scenario: Scenario) -> dict[str, np.ndarray]:
         sag = (np.sqrt(chain.depth) + np.sqrt(chain.depth + rise)) ** 2 / 4 if chain.depth else chain.sag or span / 8
         share = np.linspace(0, 1, chain.links + 1)[:, None]
         lengths = np.linalg.norm(np.diff(share * chord - 4 * sag * share * (1 - share) * up, axis=0), axis=1)
+        lengths *= max(1.0, 1.05 * _farthest_load(scenario, name) / lengths.sum())
         guesses[name] = lengths if chain.spacing == "span" else np.full(chain.links, lengths.mean())
     return guesses
 
@@ -75,7 +83,7 @@ class _Fit:
             )
             system = model.system(is_full=True)
             if Placer(model, system).assemble():
-                raise SolveError("its links do not reach")
+                raise self.failure(self.names[0], "its links do not reach at the lengths that were tried.")
             settling = Settling(model, system)
             settling.settle()
             perform(system, calls.UPDATE_ALL)
@@ -85,6 +93,9 @@ class _Fit:
             [max(self._found(model, settling, name), 1e-300) / self._target(name)[1] for name in self.names]
         )
         return _Trial(unknowns, misses, model, settling)
+
+    def failure(self, name: str, cause: str) -> SolveError:
+        return SolveError(self.scenario.source.message(("chains", name, self._target(name)[0]), cause))
 
     def _target(self, name: str) -> tuple[str, float]:
         return self.scenario.chains[name].target or ("", 0.0)
@@ -99,9 +110,11 @@ class _Fit:
         # With the loads where they are, each link's slope is a smooth function of the place of its middle.
         middles, wanted = np.cumsum(widths) - widths / 2, (np.arange(len(widths)) + 0.5) / len(widths)
         if widths.min() <= 0:
-            raise SolveError("it overhangs, so that its bays cannot be equally wide")
+            raise self.failure(name, "it overhangs, so that its bays cannot be equally wide. Leave out spacing.")
         slopes = np.diff(knots, axis=0) / widths[:, None]
         change = np.gradient(slopes, middles, axis=0) * (wanted - middles)[:, None]
+        limit = 0.2 * np.linalg.norm(slopes, axis=1, keepdims=True)  # under a point load it is not smooth
+        change = change.clip(-limit, limit)
         lengths = (
             np.linalg.norm(slopes + change, axis=1)
             / np.linalg.norm(slopes * widths[:, None], axis=1)
@@ -125,7 +138,7 @@ class _Fit:
         shares = dict(self.shares)
         try:
             return self.trial(unknowns)
-        except SolveError:
+        except (SolveError, ScenarioError):  # of this trial, not of the scenario
             self.shares = shares
             return None
 
@@ -155,10 +168,8 @@ def fitted_model(scenario: Scenario) -> Model:
     best = fit.solve()
     worst = int(abs(best.misses).argmax())
     if not abs(best.misses[worst]) < _ACCEPTABLE:
-        name = fit.names[worst]
-        place: Place = ("chains", name, fit._target(name)[0])
-        cause = "no length gives this value. Check that the chain has a weight or a load that pulls it down."
-        raise SolveError(scenario.source.message(place, cause))
+        cause = "no length was found that gives this value. Check that loads pull the chain down, or give its length."
+        raise fit.failure(fit.names[worst], cause)
     _refuse_loads_off_chains(best.model)
     return best.model
 
@@ -168,7 +179,6 @@ def _refuse_loads_off_chains(model: Model) -> None:
         if any(member in model.link_lengths for member in load.on) and not load.at:
             segments = [model.assembly.segments[k] for member in load.on for k in model.assembly.segments_of[member]]
             length = sum(segment.length for segment in segments)
-            reach = load.range[1] if load.range else load.s if isinstance(load.s, float) else 0.0
-            if reach > length * (1 + 1e-9):
+            if (reach := _reach(load)) > length * (1 + 1e-9):
                 cause = f"{reach:g} m lies off {load.on[-1]}, which turns out {length:g} m long."
                 raise model.scenario.source.error(("loads", name), cause)

@@ -1,79 +1,134 @@
-"""Undamped natural frequencies and shapes about a rest, with the stiffness that its forces give."""
+"""Undamped natural frequencies and shapes about a rest, with the stiffness that its forces give; and its stability."""
 
 import numpy as np
 from scipy import sparse
-from scipy.linalg import cholesky, eigh
-from scipy.sparse.linalg import LinearOperator, eigsh
+from scipy.linalg import cholesky, eig, eigh
+from scipy.sparse.linalg import LinearOperator, eigs, eigsh
 
 from ..kernels import calls
 from ..kernels.calls import perform
-from ..kernels.system import DROPPED, KEPT, OFF
+from ..kernels.system import DROPPED, KEPT, OFF, System
+from ..model.model import listed
+from .algebra import marker_motion
 from .failures import failure
 from .outcome import Outcome
 from .placing import choose_pivots
 from .settling import Settling
-from .statics import mode_shapes
+from .tangent import Tangent
 
 _DENSE_SIZE = 600  # columns with mass
 _USUAL_COUNT = 50
 
 
-def find_modes(settling: Settling, outcome: Outcome) -> None:
-    """Modes are the largest eigenvalues of (K + shift M)^-1 M on the constraints, where massless freedoms vanish."""
-    model, system = settling.model, settling.system
-    if settling.is_rigid:
-        outcome.frequencies, outcome.shapes = np.zeros(0), mode_shapes(system, np.zeros((0, system.velocities)))
-        outcome.warn("nothing can move, so there are no modes. Beams are rigid; give bars EA, or add springs.")
-        return
-    counted = system.copy()
-    choose_pivots(counted)
-    held = np.count_nonzero(counted.matrix.status[settling.pivots] == KEPT)
-    massless = np.count_nonzero(counted.matrix.status[settling.columns] == DROPPED)
-    freedoms = system.velocities - held - massless - len(model.arrays.idle_spins)
-    heavy = np.setdiff1d(np.flatnonzero(system.mass > 0), model.arrays.idle_spins)
-    if not freedoms:
-        raise failure(model, "nothing that can move has a mass, so there are no modes. Give the parts masses.")
-    mass = model.mass_matrix[heavy][:, heavy]
-    shift = _factor_shifted(settling)
+class _Vibration:
+    """Modes are the largest eigenvalues of (K + shift M)^-1 M on the constraints, where massless freedoms vanish.
 
-    def respond(load: np.ndarray) -> np.ndarray:
+    With `all_heavy`, M is the one that settling uses, in which every part has a mass.
+    """
+
+    def __init__(self, settling: Settling, all_heavy: bool) -> None:
+        self.settling, self.system = settling, settling.system
+        model, system, matrix = settling.model, settling.system, settling.system.matrix
+        self.heavy = np.setdiff1d(np.flatnonzero((system.mass > 0) | all_heavy), model.arrays.idle_spins)
+        self.mass = (settling.mass if all_heavy else model.mass_matrix)[self.heavy][:, self.heavy]
+        masses = settling.metric if all_heavy else matrix.mass
+        self.shift = self._factor_shifted(masses)
+        self.tangent = Tangent(system) if _has_skew(system) else None
+        if self.tangent:
+            symmetric = matrix.stiffness + self.shift * (masses + 1e-12 * settling.metric)
+            compliance = np.where(settling.is_kept, system.rows.compliance, 1.0)
+            self.factors = self.tangent.factor(
+                symmetric + self.tangent.gradients(settling.is_kept), matrix.skew, compliance
+            )
+
+    def _factor_shifted(self, masses: np.ndarray) -> float:
+        """Factor K + shift M with a shift that makes it positive, and a trace of stiffness for idle freedoms."""
+        settling, system, rows = self.settling, self.system, self.system.rows
+        softest = (rows.stiffness / rows.lever**2)[settling.springs].min(initial=np.inf)
+        shift = max(settling.force_scale / system.length, 1e-4 * softest if len(settling.springs) else 0.0)
+        shift = shift / settling.total_mass or 1 / system.period**2
+        for _ in range(200):
+            settling.factor(system.matrix.stiffness + shift * masses, 1e-12 * shift)
+            if not system.matrix.wrong_signs:
+                return shift
+            shift *= 4
+        raise failure(
+            settling.model, "a massless part is unstable at this rest, so there are no modes. Give it a mass."
+        )
+
+    def _respond(self, load: np.ndarray) -> np.ndarray:
+        system = self.system
         system.load[:], system.target[:] = 0, 0
-        system.load[heavy] = load
+        system.load[self.heavy] = load
+        if self.tangent:
+            return self.factors.solve(self.tangent.spread(system.load))[self.tangent.columns]
         perform(system, calls.SOLVE)
         return system.answer.copy()
 
-    is_small = len(heavy) <= _DENSE_SIZE
-    count = min(freedoms, model.scenario.run.modes or (freedoms if is_small else _USUAL_COUNT))
-    if is_small or count > len(heavy) // 3:
-        root = cholesky(mass.toarray(), lower=True)
-        flexibility = root.T @ np.array([respond(column)[heavy] for column in root.T]).T
-        inverses, vectors = eigh((flexibility + flexibility.T) / 2)
-        inverses, loads = inverses[::-1][:count], root @ vectors[:, ::-1][:, :count]
-    else:
-        operator = LinearOperator(mass.shape, lambda load: respond(load)[heavy], dtype=float)
-        start = respond(np.sin(np.arange(1.0, len(heavy) + 1) ** 2))[heavy]
-        squares, vectors = eigsh(sparse.eye_array(len(heavy)), count, mass, sigma=0.0, OPinv=operator, v0=start)
-        order = np.argsort(squares)
-        inverses, loads = 1 / squares[order], mass @ vectors[:, order]
-    with np.errstate(all="ignore"):
-        squares = 1 / inverses - shift
-        squares[abs(squares) < 1e-7 * settling.slowest**2 + 1e-11 * shift] = 0  # a neutral freedom
-        outcome.frequencies = np.sqrt(squares) / (2 * np.pi)
-    outcome.shapes = mode_shapes(system, np.array([respond(load) for load in loads.T]))
+    def lowest(self, count: int) -> tuple[np.ndarray, np.ndarray]:
+        """The squares of the lowest angular frequencies, complex where it flutters, and the modes by column."""
+        heavy, mass = self.heavy, self.mass
+        if len(heavy) <= _DENSE_SIZE or count > len(heavy) // 3:
+            root = cholesky(mass.toarray(), lower=True)
+            flexibility = root.T @ np.array([self._respond(column)[heavy] for column in root.T]).T
+            inverses, vectors = eig(flexibility) if self.tangent else eigh((flexibility + flexibility.T) / 2)
+            loads = root @ vectors
+        else:
+            operator = LinearOperator(mass.shape, lambda load: self._respond(load)[heavy], dtype=float)
+            start = self._respond(np.sin(np.arange(1.0, len(heavy) + 1) ** 2))[heavy]
+            method = eigs if self.tangent else eigsh
+            shifted, vectors = method(sparse.eye_array(len(heavy)), count, mass, sigma=0.0, OPinv=operator, v0=start)
+            inverses, loads = 1 / shifted, mass @ vectors
+        chosen = np.argsort(-abs(inverses))[:count]
+        with np.errstate(all="ignore"):
+            squares = 1 / inverses[chosen] - self.shift
+        squares[abs(squares) < 1e-7 * self.settling.slowest**2 + 1e-11 * self.shift] = 0  # a neutral freedom
+        order = np.argsort(squares.real, kind="stable")
+        return squares[order], np.array([self._respond(load.real) for load in loads.T[chosen[order]]])
 
 
-def _factor_shifted(settling: Settling) -> float:
-    """Factor K + shift M with a shift that makes it positive, and a trace of stiffness for idle freedoms."""
-    system, matrix, rows = settling.system, settling.system.matrix, settling.system.rows
+def _has_skew(system: System) -> bool:
+    """Whether loads that follow the motion make the stiffness unsymmetric."""
+    return bool(abs(system.matrix.skew).max() > 1e-6 * abs(system.matrix.stiffness).max())
+
+
+def warn_if_unstable(settling: Settling, outcome: Outcome) -> None:
+    system = settling.system
+    if settling.is_rigid:
+        return
     perform(system, calls.UPDATE_STIFFNESS, True)
-    matrix.status[settling.columns[settling.model.arrays.idle_spins]] = OFF
-    matrix.refinements = 1
-    softest = rows.stiffness[settling.springs] / rows.lever[settling.springs] ** 2
-    shift = max(settling.force_scale / system.length, softest.min(initial=np.inf) * 1e-4 if len(softest) else 0.0)
-    shift = shift / settling.total_mass or 1 / system.period**2
-    for _ in range(200):
-        settling.factor(matrix.stiffness + shift * matrix.mass, 1e-12 * shift)
-        if not matrix.wrong_signs:
-            return shift
-        shift *= 4
-    raise failure(settling.model, "a massless part is unstable at this rest, so there are no modes. Give it a mass.")
+    settling.factor(system.matrix.stiffness, 1e-6 * settling.slowest**2)
+    if system.matrix.wrong_signs:
+        squares, modes = _Vibration(settling, all_heavy=True).lowest(min(3, _freedoms(settling, all_heavy=True)))
+        if not _has_skew(system) or squares[0].real < 0 or squares.imag.any():
+            tipping = listed(settling.model.moved_by(modes[0], 0.05))
+            outcome.warn(f"this rest is unstable: the least disturbance would carry {tipping} away from it.")
+
+
+def _freedoms(settling: Settling, all_heavy: bool) -> int:
+    counted = settling.system.copy()
+    choose_pivots(counted)
+    held = np.count_nonzero(counted.matrix.status[settling.pivots] == KEPT)
+    massless = 0 if all_heavy else np.count_nonzero(counted.matrix.status[settling.columns] == DROPPED)
+    return int(counted.velocities - held - massless - len(settling.model.arrays.idle_spins))
+
+
+def find_modes(settling: Settling, outcome: Outcome) -> None:
+    model, system = settling.model, settling.system
+    if settling.is_rigid:
+        outcome.frequencies, outcome.shapes = np.zeros(0), np.zeros((0, system.markers.count, 3))
+        outcome.warn("nothing can move, so there are no modes. Beams are rigid; give bars EA, or add springs.")
+        return
+    freedoms = _freedoms(settling, all_heavy=False)
+    if not freedoms:
+        raise failure(model, "nothing that can move has a mass, so there are no modes. Give the parts masses.")
+    perform(system, calls.UPDATE_STIFFNESS, True)
+    system.matrix.status[settling.columns[model.arrays.idle_spins]], system.matrix.refinements = OFF, 1
+    vibration = _Vibration(settling, all_heavy=False)
+    usual = freedoms if len(vibration.heavy) <= _DENSE_SIZE else _USUAL_COUNT
+    squares, modes = vibration.lowest(min(freedoms, model.scenario.run.modes or usual))
+    outcome.frequencies = np.where(squares.real < 0, np.nan, np.sqrt(squares + 0j).real / (2 * np.pi))
+    outcome.shapes = np.array([marker_motion(system, mode)[0] for mode in modes])
+    if len(fluttering := np.flatnonzero(abs(squares.imag) > 1e-3 * abs(squares))):
+        frequency = f"{outcome.frequencies[fluttering[0]]:.4g} Hz"
+        outcome.warn(f"this rest is unstable: loads that follow the motion make it flutter at {frequency}.")

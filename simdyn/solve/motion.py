@@ -1,10 +1,12 @@
 """A motion run: `solve_ivp` with a solver whose every step is many compiled ones."""
 
+import contextlib
 from typing import Any
 
 import numpy as np
 from scipy.integrate import OdeSolver, solve_ivp
 
+from ..errors import SolveError
 from ..kernels import calls
 from ..kernels.calls import perform
 from ..kernels.dop853 import SAME_TIME
@@ -20,7 +22,7 @@ from .scipy_steps import ScipySteps
 
 _WORK_PER_CALL = 400_000  # steps times matrix entries: a few hundredths of a second, so that Ctrl-C is heard
 _LARGEST_DENSE = 4000  # states, for SciPy's methods that form a dense Jacobian
-_FIRST_TRIAL = 2000  # explicit steps before an implicit method is tried
+_FIRST_TRIAL = 1000  # explicit steps before an implicit method is tried
 _WORTH_A_TRIAL = 20_000  # explicit steps that would still be needed
 _TRIAL_STEPS = 40
 _HOPELESS = 1e10  # steps that would still be needed
@@ -38,7 +40,7 @@ class Motion:
         self.steps_per_call = 1 + _WORK_PER_CALL // ((len(system.matrix.index) + 20) * (30 if system.massless else 1))
         self.mark, self.patience, self.explicit_step = (0.0, 0), _FIRST_TRIAL, 0.0
         self.implicit_steps = self.hopeless_calls = 0
-        self.last_progress = (0.0, 0)
+        self.last_progress, self.seized_at = (0.0, 0), -1.0
 
     def run(self) -> None:
         system, stepper = self.system, self.stepper
@@ -66,7 +68,7 @@ class Motion:
         elif self.method != "auto":
             self.other_steps = ScipySteps(system, stepper, self.method)
         self._restart()
-        perform(system, calls.NOTE_PEAKS, 0, stepper)
+        self._restart()  # again, now that it knows what is rounding
         if stepper.guard_count or self.blows:
             self._resume(system.segment_time, is_start=True)
             audit_states(system)[:AUDIT_STATES] = stepper.state[system.coordinates + system.velocities :][
@@ -93,7 +95,6 @@ class Motion:
         self.contacts.resume(segment_time, self._due_blows(), is_start)
         stepper.state[:] = system.state
         self._restart()
-        perform(system, calls.NOTE_PEAKS, 0, stepper)
 
     def _flush(self) -> None:
         stepper = self.stepper
@@ -117,6 +118,7 @@ class Motion:
         elif status == EVENT:
             self._count_event()
             perform(system, calls.PROJECT, 0, stepper)
+            perform(system, calls.NOTE_PEAKS, 0, stepper)
             self._resume(system.segment_time)
         elif status == BREAK:
             self._cross_break()
@@ -129,7 +131,15 @@ class Motion:
         if self.other_steps and self.method == "auto":
             self._go_explicit()
             return
-        system.state[:] = stepper.state
+        system.state[:], system.time = stepper.state, stepper.time
+        if self.contacts and system.frictions.count and self.seized_at != stepper.time:
+            self.seized_at = stepper.time
+            with contextlib.suppress(SolveError):
+                self.contacts.seize()
+                stepper.state[:], stepper.step = system.state, 1e-6 * system.period
+                self._restart()
+                return
+            system.state[:] = stepper.state
         raise stalled(self.model, system, stepper.time, stepper.failed_time)
 
     def _count_event(self) -> None:

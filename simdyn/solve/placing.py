@@ -1,8 +1,11 @@
 """Puts a system onto its constraints, and gives it its initial displacements and velocities."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from scipy import sparse
 
+from ..errors import ScenarioError
 from ..kernels import calls
 from ..kernels.calls import perform
 from ..kernels.system import DROPPED, KEPT, RIGID, System
@@ -19,6 +22,9 @@ from .algebra import (
     velocities,
 )
 from .rank import dependent_rows
+
+Wish = tuple[int, np.ndarray, np.ndarray]
+"""A first column, a block of three rows that starts there, and the vector that the block should give."""
 
 _LARGEST_TURN = 0.3  # in one linear move
 _MISFIT = 1e-4  # of given velocities and displacements: what typing four digits explains
@@ -45,10 +51,15 @@ class Placer:
     def __init__(self, model: Model, system: System) -> None:
         self.model, self.system, self.mover = model, system, Mover(system)
 
-    def _least(
-        self, rows: np.ndarray, target: np.ndarray, wishes: list[tuple[int, np.ndarray, np.ndarray]], least_mass: float
+    def least_move(
+        self,
+        rows: np.ndarray,
+        target: np.ndarray,
+        wishes: Sequence[Wish] = (),
+        least_mass: float = 1e-4,
+        keeping: np.ndarray | None = None,
     ) -> np.ndarray:
-        """The least move by column that changes the rows by `target`. A wish is a column, a block and its target."""
+        """The least move by column that changes the rows by `target`. All get `least_mass` added."""
         system = self.system
         shrink = sparse.diags_array(1 / system.reach)
         metric = shrink @ self.model.mass_matrix @ shrink
@@ -57,8 +68,10 @@ class Placer:
         for number, (column, block, _) in enumerate(wishes):
             soft[3 * number : 3 * number + 3, column : column + block.shape[1]] = block
         wanted = np.ravel([wish[2] for wish in wishes])
-        firm = scaled_jacobian(system)[rows]
-        return least_motion(metric, firm, target * system.rows.lever[rows], soft @ shrink, wanted) / system.reach
+        firm, target = scaled_jacobian(system)[rows], target * system.rows.lever[rows]
+        if keeping is not None:
+            firm, target = sparse.vstack((firm, sparse.csr_array([keeping * system.reach]))), np.append(target, 0.0)
+        return least_motion(metric, firm, target, soft @ shrink, wanted) / system.reach
 
     def _gaps(self, rows: np.ndarray) -> np.ndarray:
         return abs(self.system.rows.gap[rows]) * self.system.rows.lever[rows] / self.system.length
@@ -68,13 +81,13 @@ class Placer:
         self.mover.move(move, share)
         return share
 
-    def close(self, rows: np.ndarray, attempts: int = 60) -> bool:
-        """Close the gaps of the rows. Moves that are cut short do not count as attempts."""
+    def close(self, rows: np.ndarray, attempts: int = 60, keeping: np.ndarray | None = None) -> bool:
+        """Close the gaps of the rows, without moving along `keeping`. Moves cut short do not count as attempts."""
         for _ in range(100 * attempts):
             if self._gaps(rows).max(initial=0) < 1e-14 or not attempts or not self.system.velocities:
                 break
             before = self._gaps(rows).max()
-            share = self._move_gently(self._least(rows, -self.system.rows.gap[rows], [], 1e-4))
+            share = self._move_gently(self.least_move(rows, -self.system.rows.gap[rows], keeping=keeping))
             attempts -= share == 1 or not self._gaps(rows).max() < before
             if before < 1e-12:
                 break
@@ -108,7 +121,7 @@ class Placer:
             missed = float(np.linalg.norm(misses))
             wishes = [(*marker_jacobian(system, marker), miss) for marker, miss in zip(markers, misses, strict=True)]
             rows = kept_rows(system)
-            move = damping * self._least(rows, np.zeros(len(rows)), wishes, 1e-4)
+            move = damping * self.least_move(rows, np.zeros(len(rows)), wishes)
             if self.mover.distance(move) < 1e-13 * system.length:
                 break
             self._move_gently(move)
@@ -136,12 +149,12 @@ class Placer:
             )
             raise self.model.scenario.source.error(self.model.assembly.rows[beyond[0]].place, cause)
 
-    def set_velocities(self) -> None:
-        """Those of least kinetic energy that fit the joints, the drives and the given ones."""
+    def fit_velocities(self, misfit: float = _MISFIT) -> ScenarioError | None:
+        """Set those of least kinetic energy that fit the joints, the drives and the given ones, or say why none do."""
         system, initial, assembly = self.system, self.model.scenario.initial, self.model.assembly
         velocities(system)[:] = 0
         perform(system, calls.UPDATE_ALL)
-        wishes: dict[tuple[str, str], tuple[int, np.ndarray, np.ndarray]] = {}
+        wishes: dict[tuple[str, str], Wish] = {}
         for point, velocity in initial.velocity.items():
             marker = assembly.point_marker[point]
             wishes["velocity", point] = (
@@ -160,48 +173,23 @@ class Placer:
         driven = abs(system.rows.rate * system.rows.lever)[held].max(initial=0)
         speed = max([driven, *(np.linalg.norm(wish[2]) for wish in wishes.values())])
         if speed and system.velocities:
-            velocities(system)[:] = self._least(rows, -system.rows.rate[rows], list(wishes.values()), 0.0)
+            velocities(system)[:] = self.least_move(rows, -system.rows.rate[rows], list(wishes.values()), 0.0)
             perform(system, calls.UPDATE_GEOMETRY)
             perform(system, calls.FACTOR_MASS)
             perform(system, calls.CLOSE_RATES)
             perform(system, calls.UPDATE_GEOMETRY)
         source = self.model.scenario.source
-        unmet = held[~(abs(system.rows.rate * system.rows.lever)[held] <= _MISFIT * speed)]
+        unmet = held[~(abs(system.rows.rate * system.rows.lever)[held] <= misfit * speed)]
         if len(unmet):
             cause = f"the drives and moving supports contradict the joints of {listed(self.model.held_by(unmet))}."
-            raise source.error(assembly.rows[unmet[0]].place, cause)
+            return source.error(assembly.rows[unmet[0]].place, cause)
         for (table, name), (column, block, wanted) in wishes.items():
             reached = block @ velocities(system)[column : column + block.shape[1]]
-            if np.linalg.norm(reached - wanted) > _MISFIT * speed:
+            if np.linalg.norm(reached - wanted) > misfit * speed:
                 nearest = f" The nearest that fits is {_shown(reached, system)} m/s." if table == "velocity" else ""
                 cause = f"this {table.replace('_', ' ')} of {name} contradicts the joints, drives or other velocities."
-                raise source.error(("initial", table, name), cause + nearest)
-
-    def find_blocked(self, load: np.ndarray) -> list[str]:
-        """The parts that a load moves to first order but that cannot move by any finite amount."""
-        system, rows = self.system, kept_rows(self.system)
-        for _ in range(2 if system.redundant and system.velocities > len(rows) else 0):
-            firm, columns = scaled_jacobian(system)[rows], sparse.eye_array(system.velocities)
-            pull = load / system.reach
-            move = (pull - least_motion(columns, firm, firm @ pull, columns.tocsr()[:0], np.zeros(0))) / system.reach
-            if self.mover.distance(move) <= 1e-5 * abs(pull).max():
-                break
-            move *= 0.02 / max(self.mover.turn(move), self.mover.distance(move) / system.length)
-            trial = Placer(self.model, system.copy())
-            trial.mover.move(move)
-            before = np.linalg.norm(trial.system.markers.position - system.markers.position, axis=1)
-            trial.close(held_rows(system), 25)
-            after = np.linalg.norm(trial.system.markers.position - system.markers.position, axis=1)
-            if after.max() < 0.1 * before.max():
-                points = self.model.assembly.point_marker.items()
-                moved = [point for point, marker in points if before[marker] > 0.1 * before.max()]
-                return list(dict.fromkeys(moved + self.model.moved_by(move, 0.1)))
-            # Another part may be a true mechanism; try again with the load on those that came back alone.
-            came_back = np.zeros(system.velocities)
-            for column in system.markers.column[(after < 0.1 * before) & (before > 1e-6 * before.max())]:
-                came_back[self.model.arrays.frames[column]] = 1
-            load = load * came_back
-        return []
+                return source.error(("initial", table, name), cause + nearest)
+        return None
 
 
 def _shown(vector: np.ndarray, system: System) -> str:

@@ -39,6 +39,9 @@ class ScipySteps:
         perform(system, calls.UPDATE_ALLOWED, max(stepper.step, 1e-3 * system.period), stepper)
         return np.minimum(stepper.allowed, 1e30)
 
+    def longest_step(self) -> float:
+        return perform(self.system, calls.LONGEST_STEP, 0, self.stepper)
+
     def forget(self) -> None:
         """The state has jumped, so what the method remembers is void."""
         self.solver = None
@@ -57,7 +60,7 @@ class ScipySteps:
 
     def _prepare(self) -> Any:
         stepper, solver, allowed = self.stepper, self.solver, self.allowed()
-        stop, longest = stepper.break_time[stepper.next_break], perform(self.system, calls.LONGEST_STEP, 0, stepper)
+        stop, longest = stepper.break_time[stepper.next_break], self.longest_step()
         is_lsoda = self.method == "LSODA"  # whose tolerance is fixed at its start
         if solver is None or solver.status != "running" or (is_lsoda and (allowed > 30 * self.started_with).any()):
             step = min(stepper.step, longest, stop - stepper.time)
@@ -81,16 +84,17 @@ class ScipySteps:
         step = solver.t - stepper.time
         values = solver.dense_output()(stepper.time + step * _NODES)
         stepper.old_time, stepper.old_step, stepper.old_state[:] = stepper.time, step, stepper.state
-        if self.method in ("BDF", "LSODA"):
+        if self.method == "LSODA":
             stepper.old_state[:] = solver.dense_output()(stepper.time)
         stepper.dense[:] = ((values - stepper.old_state[:, None]) @ _FIT).T.ravel()
         self.slope(solver.t, solver.y)
         unprojected = system.state.copy()
         if not perform(system, calls.PROJECT, 0, stepper):
             return False
-        if self.method in ("BDF", "LSODA") and (abs(system.state - unprojected) > 10 * solver.atol).any():
+        if self.method == "BDF":  # shifts all that it remembers alike
+            solver.y = solver.D[0] = system.state.copy()
+        elif self.method == "LSODA" and (abs(system.state - unprojected) > 10 * solver.atol).any():
             self.forget()
-        perform(system, calls.NOTE_PEAKS, 0, stepper)
         stepper.time, stepper.state[:], stepper.pending = solver.t, system.state, 1
         stepper.step = step if solver.status == "running" else max(step, stepper.step)
         stepper.steps += 1

@@ -16,7 +16,8 @@ from ..kernels.calls import perform
 from ..kernels.system import DISTANCE, ELASTIC, KEPT, OFF, RIGID, WORK, System
 from ..model.model import Model, listed
 from .algebra import Mover, audit_states, gradients_times, row_pivots, velocities
-from .failures import failure, not_finite, refuse_exceptional
+from .exceptional import refuse_exceptional
+from .failures import failure, not_finite
 from .placing import choose_pivots
 
 _TURN, _REACH = 0.4, 0.15  # the most that one step should turn a member, and move it over the model's length
@@ -50,8 +51,8 @@ class Settling:
         self.is_cable, self.is_stop = is_elastic & (rows.one_sided == 1), (rows.law == RIGID) & (rows.one_sided == 1)
         self.has_switches = bool(rows.one_sided.any() or system.frictions.count)
         rows.compliance[self.springs] = 1 / rows.stiffness[self.springs]
-        rows.force[:] = 0
-        rows.force[self.springs] = rows.gap[self.springs] * rows.stiffness[self.springs]
+        self.blur = 2e-15 * system.length / rows.lever * (rows.law == ELASTIC)
+        rows.force[:] = self._beyond_rounding(rows.gap) * rows.stiffness
         rows.force[self.is_cable] = rows.force[self.is_cable].clip(0)
         rows.active[self.is_cable] = rows.gap[self.is_cable] > -1e-12 * system.length
         matrix.softening = 0.0
@@ -93,9 +94,13 @@ class Settling:
     def _size(self, by_column: np.ndarray) -> float:
         return float(abs(by_column / self.system.reach).max(initial=0))
 
+    def _beyond_rounding(self, gaps: np.ndarray) -> np.ndarray:
+        """Times a great stiffness, rounding would be a force. The steps' own sums are far more exact."""
+        return gaps * (abs(gaps) > self.blur)
+
     def _defects(self) -> np.ndarray:
         rows = self.system.rows
-        return (rows.gap - rows.compliance * rows.force) * self.is_kept
+        return self._beyond_rounding(rows.gap - rows.compliance * rows.force) * self.is_kept
 
     def factor(self, stiffness: np.ndarray | float, inertia: float) -> None:
         value = self.system.matrix.value
@@ -109,7 +114,7 @@ class Settling:
         """Nothing can move, so only the forces are unknown. Repeating refines them."""
         system, rows = self.system, self.system.rows
         stretch = np.where(self.is_cable, rows.gap.clip(0), rows.gap)
-        rows.force[:] = rows.stiffness * stretch
+        rows.force[:] = rows.stiffness * self._beyond_rounding(stretch)
         system.matrix.status[self.pivots[self.springs]] = OFF
         system.matrix.value[:-1] = 0
         system.matrix.value[self.diagonal] = system.reach**2
@@ -168,7 +173,7 @@ class Settling:
         if self.quiet_steps > 1:
             return True
         if is_quiet:  # a longer step would let rounding push a neutral freedom
-            self.step, self.velocity = min(self.step, 100 / self.slowest), 0 * self.velocity
+            self.step, self.velocity = min(self.step, 1e4 * self.rate / self.slowest**2), 0 * self.velocity
         self.steps += 1
         self.steps_left -= 1
         if self.steps_left < 0 or self.step < 1e-12 / self.rate:
@@ -203,8 +208,8 @@ class Settling:
         if system.redundant:
             self._set_statuses(afresh=True)
         growth = 2.0 if distance > 3e-2 * self.travelled else 10.0
-        self.step = min(self.step * min(growth, max(0.7, 1 / (effort + 1e-300))), 1e12 / self.slowest)
-        if distance < 1e-13 * system.length and self.step > 1e4 / self.slowest:
+        self.step = min(self.step * min(growth, max(0.7, 1 / (effort + 1e-300))), 1e12 * self.rate / self.slowest**2)
+        if distance < 1e-13 * system.length and self.step >= 1e4 * self.rate / self.slowest**2:
             self.noise *= 2  # it stands still, so what is left is rounding; the audit judges it
 
     def _linear_move(self, inertia: float) -> np.ndarray | None:
@@ -341,25 +346,6 @@ class Settling:
         restless = listed(self.model.moved_by(self.velocity, 0.1) or self.model.moved_by(self.system.load, 0.1))
         cause = "It may circle under a follower load, or need an infinite force where members lie in line."
         return not_finite(self.model, self.system) or failure(self.model, f"no rest was found for {restless}. {cause}")
-
-    def unstable_move(self) -> np.ndarray | None:
-        """A move by column that the loads would continue, if the rest is unstable."""
-        system = self.system
-        if self.is_rigid:
-            return None
-        perform(system, calls.UPDATE_STIFFNESS, True)
-        inertia = 1e-6 * self.slowest**2
-        self.factor(system.matrix.stiffness, inertia)
-        if not system.matrix.wrong_signs:
-            return None
-        while system.matrix.wrong_signs and inertia < 1e200:
-            inertia *= 4
-            self.factor(system.matrix.stiffness, inertia)
-        system.answer[:], system.target[:] = np.sin(np.arange(1, system.velocities + 1) ** 2), 0
-        for _ in range(60):  # inverse iteration
-            system.load[:] = self.mass @ system.answer / self.mover.distance(system.answer)
-            perform(system, calls.SOLVE)
-        return system.answer.copy()
 
     def self_stress(self) -> np.ndarray:
         """Row forces that equilibrium leaves open, counting contacts that touch but are not needed."""

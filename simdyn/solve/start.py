@@ -10,16 +10,21 @@ from ..kernels.stepping import Stepper
 from ..kernels.system import ELASTIC, System
 from ..model.model import Model, listed
 from ..scenario.schema import Scenario
-from .algebra import marker_motion
-from .failures import not_finite, refuse_exceptional
+from .algebra import kept_rows
+from .balancing import balance_massless
+from .branching import choose_branch
+from .exceptional import refuse_exceptional
+from .failures import not_finite
 from .fitting import fitted_model, guess_lengths
-from .modes import find_modes
+from .modes import find_modes, warn_if_unstable
 from .motion import Motion
 from .outcome import Outcome, Sink
-from .placing import Placer, choose_pivots
+from .placing import Placer
 from .settling import Settling
-from .statics import run_quasistatic, run_settle, warn_if_unstable
+from .statics import run_quasistatic, run_settle
 from .stepper import new_stepper
+
+_SOFTENING = 1e-9  # of a pivot in a flat position; ten times more or less was less accurate
 
 
 @dataclass
@@ -63,10 +68,14 @@ def prepare(scenario: Scenario, may_solve: bool) -> Start:
     placer = Placer(model, system)
     placer.displace(start.warnings)
     if is_motion:
-        placer.set_velocities()
+        if error := placer.fit_velocities():
+            raise error
         _balance_massless(model, system)
         perform(system, calls.FACTOR_MASS)
-        system.matrix.softening = min(1e-8, 1e-4 * system.matrix.weakest)
+        system.matrix.softening = min(_SOFTENING, 1e-4 * system.matrix.weakest)
+        choose_branch(model, system)
+        # Without a freedom, refinement keeps rounding of the loads from doing work.
+        system.matrix.refinements = int(len(kept_rows(system)) + len(model.arrays.idle_spins) == system.velocities)
         start.stepper = new_stepper(model, system)
     return start
 
@@ -102,30 +111,8 @@ def _unbalanced_load(system: System) -> np.ndarray:
 
 
 def _balance_massless(model: Model, system: System) -> None:
-    """Move massless freedoms to their equilibrium, after making sure that something resists them."""
-    massless, system.massless = system.massless, 0
-    perform(system, calls.UPDATE_SLOPE)
-    system.massless = massless
-    if not massless:
-        return
-    system.balance.entry_gap[:] = system.rows.gap
-    if perform(system, calls.FIND_SHIFT) > 1e3 * system.length and not _bends_springs(system, system.balance.move):
-        names = model.moved_by(system.balance.move, 1e-3)
+    if system.massless and (names := balance_massless(model, system)):
         table = model.scenario.table_of.get(names[0], "points")
         cause = f"the loads move {listed(names)}, but nothing resists: no mass, inertia, damping or stiffness."
         raise model.scenario.source.error((table, names[0]), f'{cause} Give it a mass, or use type = "settle".')
-    for _ in range(20):
-        perform(system, calls.UPDATE_SLOPE)
-        fault = system.fault
-        Placer(model, system).assemble()
-        choose_pivots(system)
-        if not fault:
-            return
-
-
-def _bends_springs(system: System, move: np.ndarray) -> bool:
-    """Whether a move swings a spring or cable, which then stiffens it although it is not yet stretched."""
-    rows, shifts = system.rows, marker_motion(system, move)[0]
-    entries = rows.first_entry[:-1][(rows.stiffness > 0) & (rows.lever == 1)]
-    swings = shifts[rows.entry_marker[entries + 1]] - shifts[rows.entry_marker[entries]]
-    return bool(abs(swings).max(initial=0) > 1e-4 * abs(shifts).max())
+    perform(system, calls.UPDATE_SLOPE)

@@ -9,9 +9,10 @@ from scipy.integrate import solve_ivp
 from ..kernels import calls
 from ..kernels.calls import perform
 from ..kernels.system import ELASTIC, System
-from ..model.model import Model, listed
-from .algebra import marker_motion, velocities
+from ..model.model import Model
+from .algebra import velocities
 from .failures import failure, not_finite
+from .modes import warn_if_unstable
 from .outcome import Outcome, Sink, block_length
 from .placing import Placer
 from .settling import Settling
@@ -36,13 +37,6 @@ def _send(records: Iterable[np.ndarray], system: System, samples: int, sink: Sin
                 sink(np.array(block))
         if len(block) < length:
             return
-
-
-def warn_if_unstable(settling: Settling, outcome: Outcome) -> None:
-    move = settling.unstable_move()
-    if move is not None:
-        tipping = listed(settling.model.moved_by(move, 0.05))
-        outcome.warn(f"this rest is unstable: the least disturbance would carry {tipping} away from it.")
 
 
 def run_settle(settling: Settling, sink: Sink, outcome: Outcome) -> None:
@@ -133,8 +127,3 @@ def _advance_drives(model: Model, system: System, time: float) -> None:
         span, start = (system.time, time), system.state[states]
         system.state[states] = solve_ivp(slope, span, start, "DOP853", rtol=1e-12, atol=1e-14).y[:, -1]
     system.time = system.segment_time = time
-
-
-def mode_shapes(system: System, modes: np.ndarray) -> np.ndarray:
-    """By mode, marker and axis, from modes by column."""
-    return np.reshape([marker_motion(system, mode)[0] for mode in modes], (len(modes), system.markers.count, 3))

@@ -1,0 +1,74 @@
+"""Recognises systems that can move to first order only, such as three hinges in a line."""
+
+import numpy as np
+from scipy import sparse
+
+from ..kernels import calls
+from ..kernels.calls import perform
+from ..kernels.system import KEPT, OFF, System
+from ..model.model import Model, listed
+from .algebra import kept_rows, least_motion, marker_motion, row_pivots, scaled_jacobian, velocities
+from .failures import failure
+from .placing import held_rows
+
+
+def refuse_exceptional(model: Model, system: System, load: np.ndarray) -> None:
+    """A load is blocked if it stretches, to second order, a self-stress that every freedom would stretch."""
+    kept = kept_rows(system)
+    dropped = np.setdiff1d(held_rows(system), kept)
+    if not len(dropped) or len(kept) == system.velocities or not np.isfinite(load).all():
+        return
+    gradients, pull = scaled_jacobian(system), load / system.reach
+    move = pull - _least(gradients[kept], gradients[kept] @ pull)
+    if abs(move).max() <= 1e-5 * abs(pull).max():
+        return
+    move /= abs(move).max() * system.reach
+    probe = model.system(is_full=True)
+    probe.state[:], probe.rows.active[:], probe.segment_time = system.state, system.rows.active, system.segment_time
+    velocities(probe)[:] = move
+    perform(probe, calls.UPDATE_ALL)
+    probe.signals.rate[:] = probe.signals.acceleration[:] = 0
+    perform(probe, calls.UPDATE_GEOMETRY)
+    bias = probe.rows.bias * probe.rows.lever
+    stress = np.zeros(system.rows.count)
+    stress[dropped] = bias[dropped] - gradients[dropped] @ _least(gradients[kept], bias[kept])
+    if abs(stress).max() * system.length < 1e-4:
+        return
+    stress[kept] = _least(sparse.csr_array(gradients[kept].T), -(gradients[dropped].T @ stress[dropped]))
+    stress /= abs(stress).max()
+    if _stiffens_all(probe, kept, 1e12 * abs(pull).max() * stress * system.rows.lever):
+        names = _blocked_names(model, system, np.flatnonzero(abs(stress) > 1e-6), move)
+        raise failure(
+            model,
+            f"the system is exceptional: {listed(names)} can move a little but not a finite way, so no finite force "
+            "carries the load. Move a point out of line, lengthen the chain, or give bars and chains EA.",
+        )
+
+
+def _least(rows: sparse.csr_array, target: np.ndarray) -> np.ndarray:
+    metric = sparse.eye_array(rows.shape[1], format="csr")
+    return least_motion(metric, rows, target, metric[:0], np.zeros(0))
+
+
+def _stiffens_all(probe: System, kept: np.ndarray, forces: np.ndarray) -> bool:
+    """Whether row forces give no freedom a negative stiffness."""
+    matrix = probe.matrix
+    velocities(probe)[:], probe.rows.force[:] = 0, forces
+    perform(probe, calls.UPDATE_STIFFNESS, True)
+    diagonal = matrix.first[matrix.place[: probe.velocities]]
+    firmest = abs(matrix.stiffness[diagonal] / probe.reach**2).max()
+    matrix.value[:-1] = matrix.stiffness
+    matrix.value[diagonal] += 1e-7 * firmest * probe.reach**2
+    matrix.status[row_pivots(probe)] = OFF
+    matrix.status[row_pivots(probe)[kept]] = KEPT
+    perform(probe, calls.COMPLETE_AND_FACTOR, firmest)
+    return not matrix.wrong_signs
+
+
+def _blocked_names(model: Model, system: System, rows: np.ndarray, move: np.ndarray) -> list[str]:
+    stressed = {marker for row in rows for marker in model.assembly.rows[row].markers}
+    shifts = np.linalg.norm(marker_motion(system, move)[0], axis=1)
+    points = [
+        point for point, marker in model.assembly.point_marker.items() if marker in stressed and shifts[marker] > 1e-3
+    ]
+    return points + [name for name in model.held_by(rows) if name in model.scenario.parts]

@@ -1,0 +1,136 @@
+"""Impacts, blows, and jumps in the speed of a drive: what changes velocities in no time."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..errors import SolveError
+from ..kernels import calls
+from ..kernels.calls import perform
+from ..kernels.system import ANGULAR_IMPULSE, DISSIPATED, IMPULSE, WORK, System
+from ..model.loads import Blow
+from ..model.model import Model, listed
+from .algebra import audit_states, gradients_times, jacobian, marker_jacobian, velocities
+from .failures import failure, refuse_unmet
+from .switching import Switching, slide
+
+
+@dataclass
+class Impact:
+    """Newton's law for all touching contacts at once, with Coulomb's law for the impulses of friction."""
+
+    model: Model
+    system: System
+    touching: np.ndarray
+    hitting: np.ndarray  # those of them that approach
+    blows: list[Blow]
+    rates_before: np.ndarray  # the rows' rates and the segment time, before any drive jumped
+    segment_before: float
+    speed: float  # the largest so far
+
+    def resolve(self, is_forced: bool) -> None:
+        """`is_forced` says that there is more to it than the contacts that hit."""
+        system, rows = self.system, self.system.rows
+        self.struck = np.zeros(system.velocities)
+        for blow in self.blows:
+            column, block = marker_jacobian(system, blow.marker)
+            self.struck[column : column + block.shape[1]] += blow.impulse @ block
+        # The speed that a contact gains in falling over the model's length. A rebound too low to be told from
+        # contact ends the bouncing; and so faint an impact lifts no other contact, or two would rattle for ever.
+        fall = np.sqrt(abs(gradients_times(system, system.acceleration) + rows.bias)[self.hitting] * system.length)
+        approach = rows.rate[self.hitting] / np.maximum(fall, 0.1 * self.speed)
+        restitution = np.array([self.model.assembly.rows[row].restitution for row in self.hitting]) * (approach > 1e-5)
+        is_faint = not is_forced and bool((approach < 1e-4).all())
+        creeping, system.creeping = system.creeping, np.inf  # friction follows its heading, not the old velocity
+        lost = self._impulses_without_gain(restitution, is_faint)
+        system.creeping = creeping
+        self._refuse_massless_blow()
+        self._book(lost)
+        perform(system, calls.CLOSE_GAPS, 1e-14)
+
+    def _impulses_without_gain(self, restitution: np.ndarray, is_faint: bool) -> float:
+        """Rebounds are lowered where they would gain energy or have no room. Returns the energy lost."""
+        system, rows = self.system, self.system.rows
+        start = system.state.copy(), rows.active.copy(), system.frictions.heading.copy(), self.rates_before.copy()
+        for rebound in (restitution, np.full(len(restitution), restitution.min(initial=1))):
+            try:
+                lost = self._impulses(rebound, is_faint)
+            except SolveError:
+                lost = -np.inf
+            if lost >= -1e-12 * system.largest_mass * self.speed**2:
+                return lost
+            system.state[:], rows.active[:], system.frictions.heading[:], self.rates_before = start
+            perform(system, calls.UPDATE_GEOMETRY)
+        return self._impulses(0 * restitution, is_faint)
+
+    def _impulses(self, rebound: np.ndarray, is_faint: bool) -> float:
+        system, rows, frictions = self.system, self.system.rows, self.model.assembly.frictions
+        factor = np.ones(rows.count)
+        factor[self.hitting] += rebound
+
+        def trial() -> tuple[np.ndarray, np.ndarray]:
+            perform(system, calls.FACTOR_MASS)
+            system.load[:], system.target[:] = self.struck, -factor * rows.rate
+            perform(system, calls.SOLVE_WITH_FRICTION)
+            self.change = system.answer.copy()
+            return system.reaction.copy(), gradients_times(system, self.change) + factor * rows.rate
+
+        push = max(abs(self.struck / system.reach).max(initial=0), system.typical_mass * self.speed)
+        least = 1e-11 * push
+        switching = Switching(
+            self.model,
+            system,
+            self.touching,
+            [] if is_faint else frictions,
+            least,
+            least / system.typical_mass,
+            not is_faint,
+        )
+        self.impulses, drift = switching.decide(trial)
+        refuse_unmet(
+            self.model, system, drift, 1e-6 * (self.speed + abs(rows.rate).max(initial=0)), "motion runs into a lock"
+        )
+        after = drift + (1 - factor) * rows.rate
+        lost = self.impulses[self.touching] @ (self.rates_before + after)[self.touching] / 2
+        for friction in frictions:
+            own = friction.sticks
+            lost += self.impulses[own] @ (self._sliding_before(own) + after[own]) / 2
+            if np.linalg.norm(after[own]) > 1e-9 * self.speed:
+                slide(system, friction, after[own])
+        return float(lost)
+
+    def _sliding_before(self, own: range) -> np.ndarray:
+        """Found anew, since rows on a plane may have been turned."""
+        earlier = self.system.copy()
+        earlier.segment_time = self.segment_before
+        perform(earlier, calls.UPDATE_ALL)
+        return earlier.rows.rate[own]
+
+    def _refuse_massless_blow(self) -> None:
+        system = self.system
+        if self.blows and system.massless:
+            left = self.struck - jacobian(system).T @ self.impulses - self.model.mass_matrix @ self.change
+            if abs(left / system.reach).max() > 1e-6 * abs(self.struck / system.reach).max():
+                cause = f"the blow {self.blows[0].name} at t = {system.time:.6g} s strikes a freedom without mass."
+                raise failure(self.model, f"{cause} Give {listed(self.model.moved_by(left, 0.1))} a mass.")
+
+    def _book(self, lost: float) -> None:
+        """Apply the change of velocity. An impulse works with the mean of the velocities before and after."""
+        system, audit = self.system, audit_states(self.system)
+        system.rows.force[:] = self.impulses
+        for segment_time in (self.segment_before, system.segment_time):
+            system.segment_time = segment_time
+            perform(system, calls.UPDATE_ALL)
+            audit[WORK] += perform(system, calls.OUTSIDE_EFFECTS) / 2
+        audit[IMPULSE : IMPULSE + 3] += system.loads.resultant[0]
+        audit[ANGULAR_IMPULSE : ANGULAR_IMPULSE + 3] += system.loads.resultant[1]
+        for blow in self.blows:
+            if system.markers.column[blow.marker] >= 0:
+                audit[IMPULSE : IMPULSE + 3] += blow.impulse
+                audit[ANGULAR_IMPULSE : ANGULAR_IMPULSE + 3] += np.cross(
+                    system.markers.position[blow.marker], blow.impulse
+                )
+        audit[WORK] += self.struck @ (velocities(system) + self.change / 2)
+        audit[DISSIPATED] += lost
+        velocities(system)[:] += self.change
+        perform(system, calls.UPDATE_ALL)

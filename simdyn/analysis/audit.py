@@ -64,7 +64,7 @@ class Audit:
         largest, system = self.largest.tolist(), self.system
         force = max(largest[LARGEST_FORCE], outcome.peak_force)
         if not largest[TOTAL_LOAD]:  # then all forces may be rounding
-            force += 1e-6 * system.typical_mass * system.length / system.period**2
+            force += (1e-6 if system.total_mass else 1e3) * system.typical_mass * system.length / system.period**2
         force += 1e-300
         limit = MOTION_LIMIT if self.kind == "motion" else STATIC_LIMIT
         if self.kind == "motion":

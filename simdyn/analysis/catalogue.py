@@ -108,6 +108,14 @@ class Catalogue:
         level = -mass * (np.array(model.scenario.gravity_vector) @ assembly.origin[: model.scenario.dimension])
         audited = 1.0 if is_motion else np.nan  # the damping that brings a model to rest is no part of it
 
+        def work(block: Block) -> np.ndarray:
+            """From rest to rest, all of it is stored."""
+            is_stored = model.scenario.run.type == "quasistatic"
+            return block.totals[:, POTENTIAL] - block.start_totals[POTENTIAL] if is_stored else block.work()
+
+        def dissipated(block: Block) -> np.ndarray:
+            return block.audit[:, DISSIPATED] if is_motion else work(block) - block.work() - block.unaccounted_energy()
+
         def momentum(suffix: str, both: Callable[[Block], np.ndarray]) -> Quantities:
             return {
                 f"momentum/linear{suffix}": Quantity("kg*m/s", lambda block: in_plane(model, both(block)[:, :3])),
@@ -120,10 +128,8 @@ class Catalogue:
             "time": Quantity("s", lambda block: block.records[:, 0]),
             "energy/kinetic": Quantity("J", lambda block: block.totals[:, KINETIC]),
             "energy/potential": Quantity("J", lambda block: block.totals[:, POTENTIAL] + level),
-            "energy/dissipated": Quantity(
-                "J", lambda block: block.audit[:, DISSIPATED] if is_motion else -block.unaccounted_energy()
-            ),
-            "energy/work": Quantity("J", Block.work),
+            "energy/dissipated": Quantity("J", dissipated),
+            "energy/work": Quantity("J", work),
             "energy/error": Quantity("J", lambda block: audited * block.energy_error()),
             **momentum("", Block.momenta),
             **momentum("_error", lambda block: audited * block.momentum_errors()),

@@ -4,10 +4,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..kernels.system import System
 from ..model.model import Model
+from ..solve.algebra import marker_motion
 from ..solve.outcome import Outcome
 from .audit import Check
-from .quantity import in_plane
+from .quantity import in_plane, turning
 from .structure import Structure
 
 
@@ -73,19 +75,30 @@ def outcome_constants(model: Model, outcome: Outcome, checks: dict[str, Check], 
         **{f"checks/{name}": Constant("1", np.array(check)) for name, check in checks.items()},
         **{f"statistics/{name}": Constant("1", count) for name, count in outcome.statistics.items()},
     }
-    if outcome.shapes is not None:
-        places = {f"points/{point}": marker for point, marker in model.assembly.point_marker.items()}
-        places |= {f"chains/{name}": model.knot_markers(name) for name in model.scenario.chains}  # type: ignore[misc]
-        shown = outcome.shapes[:, np.hstack(list(places.values()))].reshape(
-            len(outcome.shapes), -1 if len(outcome.shapes) else 1
-        )
-        largest = shown[np.arange(len(shown)), abs(shown).argmax(axis=1)]
-        reach = abs(outcome.shapes).max(axis=(1, 2), initial=0)
-        # A disk that only turns about its centre moves no point; its shape is then zero, not magnified rounding.
-        scale = np.where(abs(largest) > 1e-9 * reach, largest, np.inf)
+    if outcome.shapes is not None and outcome.rest:
         constants["modes/frequency"] = Constant("Hz", outcome.frequencies)
-        for path, markers in places.items():
-            constants[f"modes/{path}"] = Constant(
-                "1", in_plane(model, (outcome.shapes / scale[:, None, None])[:, markers])
-            )
+        constants |= _mode_shapes(model, outcome.rest, outcome.shapes)
+    return constants
+
+
+def _mode_shapes(model: Model, rest: System, modes: np.ndarray) -> Constants:
+    """Scaled so that the largest shift of a point, knot or centre is 1; or, where parts only turn, of their rim."""
+    assembly, dimension = model.assembly, model.scenario.dimension
+    motions = [marker_motion(rest, mode) for mode in modes]
+    shifts = np.reshape([motion[0] for motion in motions], (len(modes), rest.markers.count, 3))
+    turns = np.reshape([motion[1] for motion in motions], (len(modes), rest.bodies.count, 3))
+    shapes = {f"points/{point}": shifts[:, marker, :dimension] for point, marker in assembly.point_marker.items()}
+    shapes |= {f"chains/{name}": shifts[:, model.knot_markers(name), :dimension] for name in model.scenario.chains}
+    shapes |= {
+        f"centers/{name}": modes[:, rest.bodies.column[body] :][:, :dimension]
+        for name, body in assembly.body_of.items()
+    }
+    scales = np.ones(len(modes))
+    for number, mode in enumerate(modes * rest.reach):
+        shown = np.concatenate([shape[number].ravel() for shape in shapes.values()])
+        shown = shown if abs(shown).max() > 1e-9 * abs(mode).max() else mode
+        scales[number] = shown[(abs(shown) >= (1 - 1e-9) * abs(shown).max()).argmax()]
+    constants = {f"modes/{path}": Constant("1", (shape.T / scales).T) for path, shape in shapes.items()}
+    for name, body in assembly.body_of.items():
+        constants[f"modes/turns/{name}"] = Constant("rad/m", turning(model, turns[:, body] / scales[:, None]))
     return constants

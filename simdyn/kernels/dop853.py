@@ -83,6 +83,7 @@ def update_allowed(system: System, stepper: Stepper, step: float) -> None:
         elif judged == ENERGY:
             energy = larger(energy, size)
     blur = _ROUNDING * system.length
+    energy_blur = blur * stepper.peak_force + _ROUNDING * system.typical_mass * speed * speed
     speed_blur = blur / larger(step, 1e-5 * system.period) + _ROUNDING * step * stepper.peak_force / system.typical_mass
     for i in range(system.size):
         size, judged, unit = stepper.allowed[i], stepper.judged[i], stepper.unit[i]
@@ -91,7 +92,7 @@ def update_allowed(system: System, stepper: Stepper, step: float) -> None:
         elif judged == VELOCITY:
             allowed = stepper.tolerance * larger(size, _SHARE * speed / unit) + speed_blur / unit
         elif judged == ENERGY:
-            allowed = 10.0 * (stepper.tolerance * energy + blur * stepper.peak_force)
+            allowed = 10.0 * (stepper.tolerance * energy + energy_blur)
         elif judged == SIGNAL:
             allowed = 100.0 * stepper.tolerance * stepper.cap[i] * larger(step, 1e-3 * stepper.duration)
         else:

@@ -5,7 +5,7 @@ position, and its time derivative the velocity. An idle freedom moves as little 
 problem in the massless columns alone, with the rigid rows held by an augmented Lagrangian.
 """
 
-from .dynamics import find_accelerations, update_geometry
+from .dynamics import find_accelerations
 from .formulas import update_signals
 from .jit import inner
 from .kinematics import coordinate_slopes, displace
@@ -96,6 +96,32 @@ def _soft_solve(system: System, scale: float) -> float:
 
 
 @inner
+def _without_idle(system: System, is_damping: bool) -> float:
+    """Take the idle part out of `balance.move`. Returns the largest distance that is left."""
+    balance, largest = system.balance, 0.0
+    _factor_soft(system, is_damping, True)
+    clear(balance.wanted, system.rows.count)
+    for _ in range(3):
+        for column in range(system.velocities):
+            balance.kept[column] = balance.move[column]
+            balance.push[column] = -system.reach[column] * system.reach[column] * balance.move[column]
+        _soft_solve(system, _IDLE)
+        largest = 0.0
+        for column in range(system.velocities):
+            balance.move[column] += balance.kept[column]
+            if system.mass[column] == 0.0:
+                largest = larger(largest, abs(balance.move[column]) * system.reach[column])
+    return largest
+
+
+@inner
+def _least_move(system: System, is_damping: bool) -> float:
+    largest = _soft_solve(system, _factor_soft(system, is_damping, False))
+    system.balance.has_idle = system.matrix.dropped > 0
+    return _without_idle(system, is_damping) if system.balance.has_idle else largest
+
+
+@inner
 def _speed(system: System) -> float:
     speed = 1e-3 * system.length / system.period
     for column in range(system.velocities):
@@ -134,25 +160,25 @@ def _residual_rate(system: System) -> None:
 
 
 @inner
-def _correct_velocities(system: System, scale: float) -> float:
+def _correct_velocities(system: System, is_damping: bool) -> float:
     rows = system.rows
     for row in range(rows.count):
         system.balance.wanted[row] = -rows.rate[row] if is_kept(system, row) else 0.0
-    largest = _soft_solve(system, scale)
+    largest = _least_move(system, is_damping)
     for column in range(system.velocities):
         system.state[system.coordinates + column] += system.balance.move[column]
-    update_geometry(system)
+    find_accelerations(system)
     return largest
 
 
 @inner
 def _calm_idle(system: System) -> None:
-    _factor_soft(system, False, True)
-    for _ in range(3):
-        for column in range(system.velocities):
-            reach = system.reach[column]
-            system.balance.push[column] = -reach * reach * system.state[system.coordinates + column]
-        _correct_velocities(system, _IDLE)
+    for column in range(system.velocities):
+        system.balance.move[column] = system.state[system.coordinates + column]
+    _without_idle(system, False)
+    for column in range(system.velocities):
+        system.state[system.coordinates + column] = system.balance.move[column]
+    find_accelerations(system)
 
 
 @inner
@@ -163,7 +189,7 @@ def find_shift(system: System, with_idle: bool) -> float:
     copy(system.load, balance.push, system.velocities)
     for row in range(rows.count):
         balance.wanted[row] = balance.entry_gap[row] - rows.gap[row] if is_kept(system, row) else 0.0
-    return _soft_solve(system, _factor_soft(system, False, with_idle))
+    return _soft_solve(system, _factor_soft(system, False, True)) if with_idle else _least_move(system, False)
 
 
 @inner
@@ -188,7 +214,7 @@ def restore_balance(system: System) -> None:
     is_damped = _firmest(system, True) > 0.0
     for attempt in range(100):
         shift = find_shift(system, False)
-        has_idle = system.matrix.dropped > 0
+        has_idle = balance.has_idle
         displace(system, balance.move, smaller(1.0, 0.2 * system.shortest / (shift + 1e-300)))
         find_accelerations(system)
         if shift > 1e-3 * system.shortest:
@@ -197,13 +223,10 @@ def restore_balance(system: System) -> None:
             _calm_idle(system)
         change = 0.0
         if is_damped:
-            find_accelerations(system)
             find_residual(system, balance.push)
-            change = _correct_velocities(system, _factor_soft(system, True, False))
-            find_accelerations(system)
+            change = _correct_velocities(system, True)
         _residual_rate(system)
-        change = larger(change, _correct_velocities(system, _factor_soft(system, False, False)))
-        find_accelerations(system)
+        change = larger(change, _correct_velocities(system, False))
         slack = 1.0 if attempt < 10 else 1e3  # rounding may keep a badly scaled model from doing better
         if not (shift > 1e-7 * slack * system.shortest or change > 1e-7 * slack * _speed(system)):
             if has_idle and not _is_balanced(system):

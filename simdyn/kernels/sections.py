@@ -81,7 +81,7 @@ def _nearest_place(system: System, beams: Beams, beam: int, target: Vector) -> t
 @inner
 def _gather_actions(system: System, beams: Beams, beam: int, forces: Vectors, moments: Vectors) -> None:
     positions, loads = system.markers.position, system.loads
-    beams.action_count, beams.largest_force, beams.largest_moment = 0, 0.0, 0.0
+    beams.action_count, beams.largest_force, beams.largest_moment = 0, 0.01 * beams.busiest, 0.0
     for point in range(beams.first_point[beam], beams.first_point[beam + 1]):
         marker, s = beams.point_marker[point], beams.point_s[point]
         moment = moments[marker]

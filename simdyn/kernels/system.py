@@ -254,6 +254,8 @@ class Balance(Struct):
     multiplier: Floats
     push: Floats
     move: Floats
+    kept: Floats
+    has_idle: int
     entry_gap: Floats
     saved_status: Ints
 

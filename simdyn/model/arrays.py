@@ -237,7 +237,7 @@ class Arrays:
             probes=self.sparsity.probes(is_full, 1e-5 * shortest / self.reach, self.coordinates),
             balance=Balance(
                 **_zeros(rows, "held", "wanted", "multiplier", "entry_gap"),
-                **_zeros(self.velocities, "push", "move"),
+                **_zeros(self.velocities, "push", "move", "kept"),
                 saved_status=Zeros(matrix.size),
             ),
             state=self.state,

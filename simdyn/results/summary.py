@@ -11,6 +11,7 @@ from ..model.model import listed
 from .curves import matching_curve
 from .expectations import verdicts
 from .result import Result
+from .store import in_pieces
 
 _MOST_LINES = 12  # of one kind of part
 
@@ -41,14 +42,23 @@ def governing(result: Result, beam: str, force: str) -> Governing:
     path, first = f"beams/{beam}/{force}", 0 if result._scenario.run.is_timed else result._store.samples - 1
     best = Governing(0.0, 0.0, 0.0)
     for side in ("max", "min"):
-        values = result._store.read(f"{path}_{side}", slice(first, None))
-        if np.isnan(values).any():
+        extremes = f"{path}_{side}"
+        largest = abs(result._sample(extremes, -1)) if first else result._take(extremes, "absmax")
+        if np.isnan(largest):
             return Governing(np.nan, np.nan, np.nan)
-        sample = int((abs(values) >= (1 - 1e-9) * abs(values).max()).argmax())
-        if side == "max" or abs(values[sample]) > abs(best.value) * (1 + 1e-9):
-            where, when = (float(result._sample(other, first + sample)) for other in (f"{path}_{side}_at", "time"))
-            best = Governing(float(values[sample]), where, when)
+        if side == "max" or largest > abs(best.value) * (1 + 1e-9):
+            sample = first or _first_reaching(result, extremes, (1 - 1e-9) * largest)
+            best = Governing(*(float(result._sample(other, sample)) for other in (extremes, f"{extremes}_at", "time")))
     return best
+
+
+def _first_reaching(result: Result, path: str, size: float) -> int:
+    passed = 0
+    for piece in in_pieces(result._store, path):
+        if (abs(piece) >= size).any():
+            return passed + int((abs(piece) >= size).argmax())
+        passed += len(piece)
+    return 0
 
 
 def structure_lines(

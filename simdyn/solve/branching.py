@@ -12,15 +12,16 @@ _BACK_TO_START = np.array([4, 4, -1, -1]) / 6  # Richardson's extrapolation from
 _ATTEMPTS = 8
 
 
-def choose_branch(model: Model, system: System) -> None:
+def choose_branch(model: Model, system: System) -> bool:
     """Find how many rows stay redundant as the model moves and, if that is fewer, the velocity that it can keep.
 
     In a flat position more velocities fit the joints than any motion has. Those just ahead and behind are right.
+    Returns whether it starts flat.
     """
     placer, velocity, rows = Placer(model, system), velocities(system).copy(), kept_rows(system)
     heading, rng = velocity if velocity.any() else system.acceleration.copy(), np.random.default_rng(0)
     has_freedom = len(rows) + len(model.arrays.idle_spins) < system.velocities
-    least = system.redundant
+    least = at_start = system.redundant
     for attempt in range(_ATTEMPTS if system.redundant and (has_freedom or velocity.any()) else 0):
         if attempt or not heading.any():
             wish = rng.normal(size=system.velocities) / system.reach
@@ -38,6 +39,7 @@ def choose_branch(model: Model, system: System) -> None:
             system.matrix.status[:], system.redundant = first.system.matrix.status, first.system.redundant
             break
     system.least_redundant = least
+    return least < at_start
 
 
 def _nudged(placer: Placer, heading: np.ndarray, share: float) -> Placer | None:

@@ -87,6 +87,14 @@ class _Fit:
             settling = Settling(model, system)
             settling.settle()
             perform(system, calls.UPDATE_ALL)
+            for name in self.names:
+                forces = abs(
+                    system.rows.force[[model.assembly.segments[k].row for k in model.assembly.segments_of[name]]]
+                )
+                if not forces.max() > 1e-10 * abs(system.applied).max() > 0:
+                    raise self.failure(
+                        name, "nothing pulls the chain taut. Give it a mass or a load, or give its length."
+                    )
             if max(self._respace(model, settling, name) for name in self.names) < _ENOUGH:
                 break
         misses = np.log(

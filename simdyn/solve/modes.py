@@ -9,7 +9,6 @@ from ..kernels import calls
 from ..kernels.calls import perform
 from ..kernels.system import DROPPED, KEPT, OFF, System
 from ..model.model import listed
-from .algebra import marker_motion
 from .failures import failure
 from .outcome import Outcome
 from .placing import choose_pivots
@@ -116,7 +115,8 @@ def _freedoms(settling: Settling, all_heavy: bool) -> int:
 def find_modes(settling: Settling, outcome: Outcome) -> None:
     model, system = settling.model, settling.system
     if settling.is_rigid:
-        outcome.frequencies, outcome.shapes = np.zeros(0), np.zeros((0, system.markers.count, 3))
+        outcome.frequencies, outcome.shapes = np.zeros(0), np.zeros((0, system.velocities))
+        outcome.rest = system
         outcome.warn("nothing can move, so there are no modes. Beams are rigid; give bars EA, or add springs.")
         return
     freedoms = _freedoms(settling, all_heavy=False)
@@ -128,7 +128,7 @@ def find_modes(settling: Settling, outcome: Outcome) -> None:
     usual = freedoms if len(vibration.heavy) <= _DENSE_SIZE else _USUAL_COUNT
     squares, modes = vibration.lowest(min(freedoms, model.scenario.run.modes or usual))
     outcome.frequencies = np.where(squares.real < 0, np.nan, np.sqrt(squares + 0j).real / (2 * np.pi))
-    outcome.shapes = np.array([marker_motion(system, mode)[0] for mode in modes])
+    outcome.shapes, outcome.rest = modes, system
     if len(fluttering := np.flatnonzero(abs(squares.imag) > 1e-3 * abs(squares))):
         frequency = f"{outcome.frequencies[fluttering[0]]:.4g} Hz"
         outcome.warn(f"this rest is unstable: loads that follow the motion make it flutter at {frequency}.")

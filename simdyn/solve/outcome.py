@@ -34,7 +34,8 @@ class Outcome:
     peak_force: float = 0.0
     redundancy: int = 0  # the most self-stress states at any time
     frequencies: np.ndarray | None = None
-    shapes: np.ndarray | None = None  # by mode, marker and axis
+    shapes: np.ndarray | None = None  # by mode and column
+    rest: System | None = None  # that the modes are about
 
     def warn(self, message: str) -> None:
         if message not in self.warnings:

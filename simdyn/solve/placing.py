@@ -13,6 +13,7 @@ from ..model.geometry import padded
 from ..model.model import Model, listed
 from .algebra import (
     Mover,
+    gradients_times,
     kept_rows,
     least_motion,
     marker_jacobian,
@@ -114,7 +115,7 @@ class Placer:
         markers = [self.model.assembly.point_marker[point] for point in wanted]
         origins = system.markers.position[markers]
         goals = origins + np.reshape(list(wanted.values()), (-1, 3))
-        damping, missed = 1.0, np.inf
+        damping, missed, has_moved = 1.0, np.inf, False
         for _ in range(2000 if wanted and system.velocities else 0):
             misses = goals - system.markers.position[markers]
             damping *= 0.5 if np.linalg.norm(misses) >= missed else 1.0
@@ -123,7 +124,13 @@ class Placer:
             rows = kept_rows(system)
             move = damping * self.least_move(rows, np.zeros(len(rows)), wishes)
             if self.mover.distance(move) < 1e-13 * system.length:
-                break
+                if has_moved or missed < 1e-9 * system.length:
+                    break
+                # Straight toward or away from a pivot no direction is better than another, until it is off the line.
+                wish = 1e-2 * system.shortest * np.sin(np.arange(1, system.velocities + 1) ** 2) / system.reach
+                move = wish - self.least_move(rows, gradients_times(system, wish)[rows])
+                damping, missed = 1.0, np.inf
+            has_moved = True
             self._move_gently(move)
             self.close(rows)
             choose_pivots(system)

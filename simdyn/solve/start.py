@@ -73,7 +73,11 @@ def prepare(scenario: Scenario, may_solve: bool) -> Start:
         _balance_massless(model, system)
         perform(system, calls.FACTOR_MASS)
         system.matrix.softening = min(_SOFTENING, 1e-4 * system.matrix.weakest)
-        choose_branch(model, system)
+        if choose_branch(model, system):
+            cause = "it starts in a flat position, which a linkage may leave in more than one way."
+            start.warnings.append(
+                scenario.source.message((), f"{cause} To choose, draw it slightly off that position.")
+            )
         # Without a freedom, refinement keeps rounding of the loads from doing work.
         system.matrix.refinements = int(len(kept_rows(system)) + len(model.arrays.idle_spins) == system.velocities)
         start.stepper = new_stepper(model, system)

@@ -203,3 +203,25 @@ def test_load_that_arrives_later_on_a_free_massless_point_stops_the_run():
             supports={"A": "pin"},
             loads={"F": {"at": "K", "force": [0, 1], "during": [0.5, 1]}},
         )
+
+
+def test_driven_massless_arm_in_space():
+    result = solved(
+        1,
+        points={"O": [0, 0, 0], "T": [1, 0, 0]},
+        beams={"arm": {"points": ["O", "T"]}},
+        supports={"O": {"type": "hinge", "axis": [0, 0, 1], "speed": "4*t"}},
+    )
+    close(result["points/T/position"][-1], [np.cos(2), np.sin(2), 0])
+
+
+def test_free_end_of_a_spring_goes_along():
+    result = solved(
+        4,
+        points={"A": [0, 0], "B": [1, 0]},
+        masses=mass_at("A", 4),
+        springs={"coil": {"points": ["A", "B"], "stiffness": 50}},
+        initial={"velocity": {"A": [1, 0], "B": [1, 2]}},
+    )
+    close(result["points/A/position"][-1], [4, -8 * G])
+    close(result["springs/coil/N"], 0)

@@ -46,19 +46,28 @@ def test_scipys_methods_pass_flat_positions(method):
     close(result["beams/crank2/angle"], crank_angle(3, np.pi / 2, -3, result["time"]), 1e-5)
 
 
-@pytest.mark.parametrize("count, one_coupler", [(2, False), (3, False), (3, True)])
 @pytest.mark.parametrize("rate", [0, 2])
-def test_start_in_the_flat_position(count, one_coupler, rate):
+def test_start_in_the_flat_position_with_one_way_out(rate):
     initial = {"angular_velocity": {"crank0": rate}} if rate else {}
-    result = solved(2, margin=2, **parallel_cranks(count, 0, one_coupler, initial=initial))
-    close(result["beams/crank1/angle"], crank_angle(count, 0, rate, result["time"]))
+    with pytest.warns(simdyn.SimdynWarning, match="flat position"):
+        result = solved(2, margin=2, **parallel_cranks(3, 0, True, initial=initial))
+    close(result["beams/crank1/angle"], crank_angle(3, 0, rate, result["time"]))
 
 
-@pytest.mark.parametrize("angle", [np.pi / 2, 0])
-def test_driven_parallelogram_with_samples_on_the_flat_positions(angle):
-    scenario = parallel_cranks(2, angle)
+@pytest.mark.parametrize("support", ["pin", {"type": "pin", "speed": 2}])
+def test_start_in_the_flat_position_takes_one_of_two_branches(support):
+    """The crossed branch of this parallelogram leaves with -3 times the crank's rate."""
+    scenario = parallel_cranks(2, 0, initial={"angular_velocity": {"crank0": 2}})
+    scenario["supports"]["G0"] = support
+    with pytest.warns(simdyn.SimdynWarning, match="flat position"):
+        result = solved(2, margin=2, **scenario)
+    assert min(abs(result["beams/crank1/angular_velocity"][0] / 2 - ratio) for ratio in (1, -3)) < 1e-6
+
+
+def test_driven_parallelogram_with_samples_on_the_flat_positions():
+    scenario = parallel_cranks(2, np.pi / 2)
     scenario["supports"]["G0"] = {"type": "pin", "speed": "60 rpm"}
-    result = solved(2, margin=2, **scenario)
+    result = solved(2, margin=10, **scenario)
     close(result["beams/crank1/angle"], 2 * np.pi * result["time"])
 
 

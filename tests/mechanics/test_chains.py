@@ -307,7 +307,29 @@ def test_a_settled_chain_stays_at_rest(d):
     close(result["energy/kinetic"], 0, 1e-12)
 
 
+def test_a_rope_without_weight_or_load_carries_nothing():
+    close(rest(hung(links=20, length=50))["chains/c/N_max"], 0, 1e-12)
+
+
+def test_a_deck_load_that_is_defined_only_over_the_span():
+    state = rest(hung(loads=[{"per_span": [0, "-sqrt(x*(40 - x))"]}], links=10, sag=5))
+    close([state[f"supports/{end}/force"][1] for end in "AB"], 100 * np.pi)
+
+
 def test_a_wind_blows_a_hanging_chain_out_straight():
     scenario = hung(2, 5, 0, [{"per_height": [G, 0]}], links=20, mass=5) | {"supports": {"A": "pin"}}
     sin = (5**0.5 - 1) / 2
     close(rest(scenario)["chains/c/position"], np.outer(np.linspace(0, 5, 21), [sin, -(sin**0.5)]))
+
+
+def test_crossed_cables_take_turns_to_brace_a_frame():
+    scenario = {
+        "points": {"A": [0, 0], "B": [0, 3], "C": [4, 3], "D": [4, 0]},
+        "bars": {name: list(name) for name in ("AB", "BC", "CD")},
+        "chains": {name: {"points": list(name), "EA": 1e11, "links": 3} for name in ("AC", "BD")},
+        "supports": {"A": "pin", "D": "pin"},
+        "loads": {"F": {"at": "B", "force": ["1000*cos(t)", 0]}},
+    }
+    result = solve(scenario, type="quasistatic", duration=np.pi, samples=4)
+    close(result["chains/AC/N_max"], [1250, 625, 0, 0])
+    close(result["chains/BD/N_max"], [0, 0, 625, 1250])

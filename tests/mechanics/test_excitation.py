@@ -300,3 +300,15 @@ def test_a_fast_load_crosses_a_sprung_beam_between_samples():
         "loads": {"bullet": {"on": "b", "s": "2000*(t - 1.234)", "force": [0, 1000]}},
     }
     close(solve(scenario, **RUN)["points/B/velocity"][:, 1], TIMES > 1.234)
+
+
+def test_a_beam_flies_through_a_narrow_jet():
+    scenario = {
+        "gravity": 0,
+        "points": {"A": [0, 0], "B": [1, 0]},
+        "beams": {"b": {"points": ["A", "B"], "mass": 1}},
+        "supports": {"A": "slider"},
+        "loads": {"jet": {"on": "b", "per_length": ["1000*step(x - 50)*step(50.01 - x)", 0]}},
+        "initial": {"velocity": {"A": [10, 0]}},
+    }
+    close(solve(scenario, duration=10, samples=3)["points/A/velocity"][-1], [120**0.5, 0])

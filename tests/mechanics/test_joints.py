@@ -369,3 +369,16 @@ def test_a_universal_joint_of_hinges_turns_unevenly():
     ratio = np.cos(bend) / (1 - np.sin(bend) ** 2 * np.sin(5 * TIMES) ** 2)
     close(result["bodies/output/angular_velocity"], np.outer(5 * ratio, out))
     assert result["structure/indeterminacy"] == 3
+
+
+def test_a_rod_slides_through_a_swivel():
+    scenario = {
+        "points": {"O": [0, 0], "A": [1, 0], "S": [4, 0], "T": [7, 0]},
+        "beams": {"crank": {"points": ["O", "A"], "mass": 1}, "rod": {"points": list("AST"), "mass": 2}},
+        "masses": {"swivel": {"at": "S", "mass": 1}},
+        "supports": {"O": {"type": "pin", "speed": 2}, "S": "pin"},
+        "joints": {"S": {"type": "roller", "parts": ["rod", "swivel"]}},
+    }
+    result = solve(scenario, **RUN)
+    close(result["beams/rod/angle"], np.arctan2(-np.sin(2 * TIMES), 4 - np.cos(2 * TIMES)))
+    close(result["points/S/position"], [4, 0])

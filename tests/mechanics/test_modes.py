@@ -151,6 +151,11 @@ def ziegler(load):
     }
 
 
+def test_a_load_that_follows_its_beam_changes_the_frequencies():
+    stiffness = [[2 - 1.5, -1 + 1.5], [-1, 1]]
+    close(squares(ziegler(1.5), ""), np.sort(np.linalg.eigvals(np.linalg.solve([[3, 1], [1, 1]], stiffness))))
+
+
 def test_flutter_is_an_unstable_rest():
     solve(ziegler(3), "unstable", type="modes")
 
@@ -162,3 +167,14 @@ def test_an_upright_pendulum_has_no_real_frequency():
         "supports": {"A": "pin"},
     }
     assert not solve(scenario, "unstable", type="modes")["modes/frequency"][0] > 0
+
+
+def test_a_spring_of_no_length_is_as_stiff_in_every_direction():
+    scenario = {
+        "gravity": 0,
+        "points": {"A": [0, 0], "B": [1, 0]},
+        "springs": {"s": {"points": ["A", "B"], "stiffness": 6, "length": 0}},
+        "masses": {"m": {"at": "B", "mass": 2}},
+        "supports": {"A": "pin"},
+    }
+    close(squares(scenario), [3, 3])

@@ -121,3 +121,32 @@ def test_a_random_truss_matches_the_method_of_joints(seed, dimension):
         loads[near] -= tensions[:, None] * toward
         close([state[f"bars/b{i}_{j}/N"] for j in near], tensions, 1e-9)
     close([state[f"supports/P{i}/force"] for i in range(dimension)], -loads[:dimension], 1e-9)
+
+
+@pytest.mark.parametrize("dimension", [2, 3])
+@pytest.mark.parametrize("seed", range(4))
+def test_a_random_elastic_truss_matches_the_displacement_method(seed, dimension):
+    rng = np.random.default_rng(seed)
+    places, loads = rng.normal(size=(7, dimension)) * 3, rng.normal(size=(7, dimension)) * 100
+    pairs = [(i, j) for i in range(dimension, 7) for j in range(i)]
+    EA, incidence = 10 ** rng.uniform(6, 10, len(pairs)), np.array([np.eye(7)[i] - np.eye(7)[j] for i, j in pairs])
+    drawn, moves = incidence @ places, np.zeros_like(places)
+    lengths = np.linalg.norm(drawn, axis=1)
+    for _ in range(30):
+        now = drawn + incidence @ moves
+        tensions = (
+            EA * np.sum((now + drawn) * (incidence @ moves), axis=1) / (np.linalg.norm(now, axis=1) + lengths) / lengths
+        )
+        matrix = (incidence[:, dimension:, None] * unit(now)[:, None]).reshape(len(pairs), -1)
+        imbalance = loads[dimension:].ravel() - tensions @ matrix
+        moves[dimension:] += np.linalg.solve(matrix.T * (EA / lengths) @ matrix, imbalance).reshape(-1, dimension)
+    state = rest(
+        {
+            "points": {f"P{i}": place.tolist() for i, place in enumerate(places)},
+            "bars": {f"b{i}{j}": {"points": [f"P{i}", f"P{j}"], "EA": k} for (i, j), k in zip(pairs, EA, strict=True)},
+            "supports": {f"P{i}": "pin" for i in range(dimension)},
+            "loads": {f"F{i}": {"at": f"P{i}", "force": load.tolist()} for i, load in enumerate(loads)},
+        }
+    )
+    close([state[f"bars/b{i}{j}/N"] for i, j in pairs], tensions)
+    close([state[f"points/P{i}/position"] for i in range(7)] - places, moves)

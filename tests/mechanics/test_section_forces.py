@@ -84,6 +84,28 @@ def simple_beam(length=10, **loads):
 
 
 @pytest.mark.parametrize(
+    ("load", "largest", "place"),
+    [
+        ({"per_length": [0, -6], "ramp": [0, 1]}, 600 / 9 / 3**0.5, 10 / 3**0.5),
+        ({"per_length": [0, "-sin(pi*s/10)"]}, 100 / np.pi**2, 5),
+        ({"per_length": [0, "-sin(2*pi*s/10)"]}, 25 / np.pi**2, 2.5),
+        ({"per_length": [0, "-sin(6*pi*s/10)"]}, 100 / (6 * np.pi) ** 2, 5 / 6),
+        ({"per_length": [0, "-sin(7*pi*s/10)"]}, 100 / (7 * np.pi) ** 2, 5 / 7),
+        ({"per_length": [0, "-s^2"]}, (1000 * 250 ** (1 / 3) - 250 ** (4 / 3)) / 12, 250 ** (1 / 3)),
+        ({"per_length": [0, -2], "range": [0, 3.3]}, 5.511**2 / 4, 5.511 / 2),
+        ({"per_length": [0, "-2*step(3.3 - s)"]}, 5.511**2 / 4, 5.511 / 2),
+        ({"per_length": [0, "-2*step(3.3 - x)"]}, 5.511**2 / 4, 5.511 / 2),
+        ({"s": 3.21, "force": [0, -10]}, 3.21 * 6.79, 3.21),
+        ({"s": 3.21, "moment": 10}, 3.21, 3.21),
+    ],
+)
+def test_the_largest_moment_and_where_it_lies(load, largest, place):
+    state = rest(simple_beam(q=load))
+    close(state["beams/beam/M_max"], largest)
+    close(state["beams/beam/M_max_at"], place)
+
+
+@pytest.mark.parametrize(
     ("expression", "total"),
     [
         ("sqrt(s*(10 - s))", 12.5 * np.pi),
@@ -133,6 +155,29 @@ def test_loads_at_the_ends_of_a_beam_are_outside_it():
     close(result["beams/beam/M"], result["beams/beam/s"] / 2)
     close(result.section_forces("beam", 10)["M"], 5)
     close(result.section_forces("beam", 0, "before")["Q"], 0.5)
+
+
+@pytest.mark.parametrize("kind", ["motion", "quasistatic"])
+def test_a_load_that_travels_over_two_beams_and_off_their_ends(kind):
+    scenario = {
+        "points": {"A": [0, 0], "B": [10, 0], "C": [14, 0]},
+        "beams": {"left": {"points": ["A", "B"]}, "right": {"points": ["B", "C"]}},
+        "supports": {"A": "pin", "B": "roller", "C": "roller"},
+        "loads": {"axle": {"on": ["left", "right"], "s": "1.7*t - 1", "force": [0, -1]}},
+    }
+    result = solve(scenario, audit=1, type=kind, duration=10, samples=37)
+    s = 1.7 * result["time"] - 1
+    close(result["supports/B/force"][:, 1], np.interp(s, [0, 10, 14], [0, 1, 0]))
+    close(result["loads/axle/force"][:, 1], -1.0 * ((s > 0) & (s < 14)))
+    close(result.section_forces("left", 3.3)["M"], np.interp(s, [0, 3.3, 10], [0, 3.3 * 0.67, 0]))
+    close(result.section_forces("right", 1.1)["Q"], np.interp(s, [10, 11.1, 11.1, 14], [0, -0.275, 0.725, 0]))
+    is_on = (s > 0) & (s < 10)
+    close(result["beams/left/M_max"], is_on * s * (10 - s) / 10)
+    close(result["beams/left/M_max_at"], is_on * s)
+    envelope = result.envelope("left")
+    moments = np.minimum(np.outer(s, 10 - envelope["s"]), np.outer(10 - s, envelope["s"]))[is_on] / 10
+    close(envelope["M_max"], moments.max(axis=0))
+    close(envelope["M_min"], 0)
 
 
 def test_a_load_on_a_joint_between_two_beams_counts_once():

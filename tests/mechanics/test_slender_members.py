@@ -1,6 +1,7 @@
 """Straight beams in space, which have no inertia about their own axis."""
 
 import numpy as np
+import pytest
 from mechanics_tools import G, close, columns, particles, rest, rod, same_motion, solve, turn, unit
 
 X, Y, Z = np.eye(3)
@@ -33,6 +34,34 @@ def test_a_rod_on_a_ball_joint():
     result = solve(thrown_rod([1 / 3, 1 / 3, 1 / 6], beams=beams("AKB", mass=3)), **RUN)
     same_motion(result, "B", thrown_rod_motion(), 0)
     close(result["beams/AKB/Mx"], 0)
+
+
+def test_a_straight_rod_welded_from_two():
+    scenario = thrown_rod([1 / 3, 1 / 3, 1 / 6], beams=beams("AK", "KB", mass_per_length=2), joints={"K": "fixed"})
+    result, motion = solve(scenario, **RUN), thrown_rod_motion()
+    same_motion(result, "B", motion, 0)
+    close(result["joints/K/KB/force"], 2 * (2 / 3 * motion.acceleration[:, 0] + G * Z))
+
+
+def test_a_middle_point_typed_to_six_digits():
+    scenario = thrown_rod([0.333333, 0.333333, 0.166667], beams=beams("AKB", mass=3))
+    result = solve(scenario | {"masses": {"m": {"at": "K", "mass": 1}}}, **RUN)
+    close(result["points/B/position"], thrown_rod_motion(1).position[:, 0], 1e-5)
+
+
+@pytest.mark.parametrize("joint", ["fixed", hinge(X)])
+def test_a_wheel_precesses_on_its_axle(joint):
+    precession = 3 * G / 50
+    scenario = {
+        "points": {"A": [0, 0, 0], "C": [1, 0, 0], "B": [2, 0, 0]},
+        "beams": beams("ACB", mass=1),
+        "disks": {"wheel": {"center": "C", "radius": 1, "mass": 2, "axis": [1, 0, 0]}},
+        "joints": {"C": joint},
+        "supports": {"A": "pin"},
+        "initial": {"angular_velocity": {"wheel": [50, 0, precession]}},
+    }
+    angle = precession * TIMES
+    close(solve(scenario, **RUN)["points/B/position"], 2 * columns(np.cos(angle), np.sin(angle), 0))
 
 
 def test_a_shaft_twists_as_it_speeds_up_its_flywheel():

@@ -4,6 +4,7 @@ import warnings
 
 import numpy as np
 import pytest
+from mechanics_linkages import random_linkage
 from mechanics_tools import G, close, columns, integrate, rest, solve, turning, unit
 from scipy.special import ellipj, ellipk
 
@@ -72,8 +73,19 @@ def test_a_stiff_structure_vibrates_by_micrometres():
     close(result["bars/rod/N"], 100 * G * (1 - np.cos(1000 * result["time"])))
 
 
+@pytest.mark.parametrize("method", ["RK23", "RK45", "DOP853", "Radau", "BDF", "LSODA"])
+@dimensions
+def test_every_method_agrees(method, d):
+    scenario = random_linkage(7, d)
+    result, expected = solve(scenario, method=method), solve(scenario)
+    for path in ("points/P4/position", "points/P4/velocity", "supports/P0/force", "energy/work"):
+        close(result[path], expected[path], what=path)
+    result = solve(pendulum(d), method=method, duration=1, samples=5)
+    close(result["points/B/position"][:, 0], np.sin(swing(result["time"])))
+
+
 def test_a_sloppy_run_fails_its_audit():
-    with pytest.warns(simdyn.SimdynWarning, match="energy"):
+    with pytest.warns(simdyn.SimdynWarning, match="check failed"):
         result = simdyn.run(pendulum(angle=2) | {"run": {"duration": 60, "tolerance": 1e-3, "method": "RK23"}})
     assert not result.checks["energy"].passed
     total = result["energy/kinetic"] + result["energy/potential"]
@@ -254,3 +266,28 @@ def test_a_displacement_off_the_circle_is_not_taken_silently():
     with warnings.catch_warnings(), pytest.raises((simdyn.ScenarioError, simdyn.SimdynWarning)):
         warnings.simplefilter("error")
         simdyn.run(scenario)
+
+
+@pytest.mark.parametrize("duration", [10, 1000])
+@pytest.mark.parametrize("mass", [{}, {"mass": 100}])
+def test_a_rigid_bridge_under_traffic_passes_its_audit(duration, mass):
+    scenario = {
+        "points": {"A": [0, 0], "B": [10, 0]},
+        "beams": {"deck": {"points": ["A", "B"], **mass}},
+        "supports": {"A": "pin", "B": "roller"},
+        "loads": {"truck": {"on": "deck", "s": f"10*t/{duration}", "force": [0, -1e4]}},
+    }
+    lift = solve(scenario, audit=1, duration=duration, samples=11)["supports/B/force"][:, 1]
+    close(lift - lift[0], 1e3 * np.arange(11))
+
+
+def test_a_slow_load_does_the_work_that_its_spring_stores():
+    scenario = {
+        "points": {"A": [0, 0], "B": [1, 0]},
+        "springs": {"s": {"points": ["A", "B"], "stiffness": 2}},
+        "supports": {"A": "pin", "B": "roller"},
+        "loads": {"F": {"at": "B", "force": ["t", 0]}},
+    }
+    result = solve(scenario, type="quasistatic", duration=2, samples=5)
+    close(result["energy/potential"], result["time"] ** 2 / 4)
+    close(result["energy/work"], result["time"] ** 2 / 4)

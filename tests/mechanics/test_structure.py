@@ -23,6 +23,25 @@ def line(supports, **more):
     return {"points": points, "supports": supports, "loads": {"F": {"at": "D", "force": [3, -5]}}, **more}
 
 
+def test_an_overhang_beyond_a_propped_cantilever_is_still_determined():
+    state = rest(line({"A": "fixed", "C": "roller"}, beams=beams("ABCD")), warns="ABCD")
+    assert counts(state.result) == (0, 1)
+    close(state["supports/A/force"], [-3, NAN])
+    close(state["supports/A/moment"], NAN)
+    close(state["supports/C/force"], [0, NAN])
+    close(state["supports/C/moment"], 0)
+    close(state["beams/ABCD/N"], 3)
+    for s, side, shear, moment in (
+        (1.1, "after", NAN, NAN),
+        (6, "before", NAN, -20),
+        (6, "after", 5, -20),
+        (7.7, "after", 5, -11.5),
+    ):
+        forces = state.result.section_forces("ABCD", s, side)
+        close([forces["Q"][0], forces["M"][0], forces["N"][0]], [shear, moment, 3], what=f"{s} {side}")
+    close([state["beams/ABCD/M_max"], state["beams/ABCD/M_min_at"], state["beams/ABCD/N_max"]], [NAN, NAN, 3])
+
+
 def test_an_inclined_beam_between_pins_has_known_bending():
     scenario = {
         "points": {"A": [0, 0], "B": [3, 4]},
@@ -85,6 +104,16 @@ def test_a_redundant_panel_leaves_the_other_bars_known():
     state = rest(braced_square(), warns="BD")
     close([state[f"bars/{bar}/N"] for bar in ("AB", "AC", "BD", "CE", "BE")], [NAN, NAN, NAN, 1, -(2**0.5)])
     close(state["supports/B/force"], [0, 2])
+
+
+@pytest.mark.parametrize("EA", [1e8, 1e12])
+def test_stiffness_resolves_a_redundant_panel(EA):
+    state = rest(braced_square(EA=EA))
+    primary, own = np.array([-1, -1, 0, 0, 2**0.5, 0]), np.array([-(0.5**0.5)] * 4 + [1, 1])
+    lengths = np.array([1] * 4 + [2**0.5] * 2)
+    expected = primary - own * (primary * own @ lengths) / (own**2 @ lengths)
+    close([state[f"bars/{bar}/N"] for bar in ("AB", "BC", "CD", "DA", "AC", "BD")], expected)
+    assert counts(state.result) == (0, 1)
 
 
 def test_one_elastic_bar_that_is_too_short_stresses_a_rigid_panel():
@@ -320,6 +349,19 @@ def test_settling_holds_loads_and_drives_at_their_first_values():
         },
     }
     close(rest(scenario, warns="")["supports/A/moment"], 10 * np.cos(0.5))
+
+
+@pytest.mark.parametrize("load", [1e4, 1, 1e-3])
+def test_a_rigid_beam_shares_its_load_among_steel_rods(load):
+    scenario = {
+        "points": {"A": [0, 0], "B": [1, 0], "C": [2, 0], "D": [1, 1], "E": [2, 1]},
+        "beams": beams("ABC"),
+        "bars": beams("BD", "CE", EA=2.1e9),
+        "supports": {"A": "pin", "D": "pin", "E": "pin"},
+        "loads": {"F": {"at": "C", "force": [0, -load]}},
+    }
+    state = rest(scenario)
+    close([state["bars/BD/N"], state["bars/CE/N"]], [0.4 * load, 0.8 * load])
 
 
 def test_a_joint_acts_on_masses_bars_and_springs_too():

@@ -333,3 +333,9 @@ def test_crossed_cables_take_turns_to_brace_a_frame():
     result = solve(scenario, type="quasistatic", duration=np.pi, samples=4)
     close(result["chains/AC/N_max"], [1250, 625, 0, 0])
     close(result["chains/BD/N_max"], [0, 0, 625, 1250])
+
+
+def test_a_massless_rope_carries_nothing_before_and_after_its_car():
+    scenario = hung(loads=[{"s": "10*t - 10", "force": [0, -100]}], links=10, length=50)
+    result = solve(scenario, type="quasistatic", duration=7, samples=8)
+    close(result["chains/c/horizontal_force"][[0, 1, 6, 7]], 0)

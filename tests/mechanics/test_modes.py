@@ -169,6 +169,16 @@ def test_an_upright_pendulum_has_no_real_frequency():
     assert not solve(scenario, "unstable", type="modes")["modes/frequency"][0] > 0
 
 
+def test_frequencies_far_apart_are_both_exact():
+    scenario = {
+        "points": {"A": [0, 0], "B": [0, -1]},
+        "bars": {"wire": {"points": ["A", "B"], "EA": 1e11}},
+        "masses": {"m": {"at": "B", "mass": 1}},
+        "supports": {"A": "pin"},
+    }
+    close(squares(scenario) / [G, 1e11], 1)
+
+
 def test_a_spring_of_no_length_is_as_stiff_in_every_direction():
     scenario = {
         "gravity": 0,

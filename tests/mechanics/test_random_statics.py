@@ -59,7 +59,8 @@ def random_chain(seed):
     return scenario, chord, length / links, knot_loads
 
 
-@pytest.mark.parametrize("seed", range(200))
+# The last five also have a rest of higher energy, with their strands crossed over a link in compression.
+@pytest.mark.parametrize("seed", [*range(200), 338, 779, 825, 1366, 1467])
 def test_a_random_chain_settles_to_its_funicular_polygon(seed):
     scenario, chord, link, loads = random_chain(seed)
     state = rest(scenario)

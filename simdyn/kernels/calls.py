@@ -44,7 +44,7 @@ def _perform(main: int, other: int, task: int, number: float) -> float:
     elif task == FACTOR_MASS:
         factor_mass(system)
     elif task == COMPLETE_AND_FACTOR:
-        complete_and_factor(system, number)
+        complete_and_factor(system, number, system.matrix.refinements > 0)
     elif task == SOLVE:
         solve(system)
     elif task == SOLVE_WITH_FRICTION:

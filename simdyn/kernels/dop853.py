@@ -33,6 +33,7 @@ from .vectors import clear, copy, larger, norm, smaller
 
 _WIDTH = 16
 _WEIGHTS, _E5, _E3, _DENSE, _TIMES = 12, 16, 17, 18, 22  # rows of the tableau
+_SAFETY = 0.9
 _ROUNDING = 1e-15
 _SHARE = 0.03  # a state's error is measured against at least this much of the largest of its kind
 LARGEST_MISFIT = 1e-5  # of the model's length: a redundant row with a wider gap contradicts the others
@@ -42,13 +43,26 @@ SAME_TIME = 1e-12  # of the duration
 @inner
 def _combine(system: System, stepper: Stepper, row: int, count: int, total: Floats) -> None:
     """The step times a row of the tableau times the first `count` stages."""
-    size, stages = system.size, stepper.stages
-    clear(total, size)
-    for stage in range(count):
-        weight = stepper.tableau[row * _WIDTH + stage] * stepper.old_step
-        if weight != 0.0:
-            for i in range(size):
+    size, stages, weights, step = system.size, stepper.stages, row * _WIDTH, stepper.old_step
+    if size > 64:  # long loops, which the compiler vectorises
+        clear(total, size)
+        for stage in range(count):
+            weight = step * stepper.tableau[weights + stage]
+            for i in range(size if weight != 0.0 else 0):
                 total[i] += weight * stages[stage * size + i]
+        return
+    i = 0
+    while i < size:  # four sums at a time stay in registers; the last four may overlap
+        i = i if i + 4 <= size else size - 4
+        a = b = c = d = 0.0
+        at = i
+        for stage in range(count):
+            weight = stepper.tableau[weights + stage]
+            a, b = a + weight * stages[at], b + weight * stages[at + 1]
+            c, d = c + weight * stages[at + 2], d + weight * stages[at + 3]
+            at += size
+        total[i], total[i + 1], total[i + 2], total[i + 3] = step * a, step * b, step * c, step * d
+        i += 4
 
 
 @inlined
@@ -186,6 +200,33 @@ def _dense_output(system: System, stepper: Stepper) -> None:
 
 
 @inner
+def _growth(system: System, stepper: Stepper, error: float) -> float:
+    """How much longer the next step may be, by Gustafsson's two controllers (Hairer and Wanner, II, IV.2 and IV.8).
+
+    Where the fastest vibration limits the step, a damped one keeps it from swinging about that limit.
+    Elsewhere a step that has been shrinking is expected to go on doing so.
+    """
+    growth, step = _SAFETY * error**-0.125, stepper.old_step
+    if stepper.last_error == 0.0:
+        return growth
+    if step * step * _fastest_squared(system, stepper) > 16.0:
+        return 0.97 * error**-0.05 * stepper.last_error**0.03
+    return growth * smaller(1.0, larger(0.5, step / stepper.last_step * (stepper.last_error / error) ** 0.125))
+
+
+@inlined
+def _fastest_squared(system: System, stepper: Stepper) -> float:
+    """From the last stage and the end of the step, which are at the same time and differ most in that vibration."""
+    shift = push = 0.0
+    last = (_WEIGHTS - 1) * system.size
+    for i in range(system.coordinates):
+        shift += ((system.state[i] - stepper.last_stage[i]) * stepper.unit[i]) ** 2
+    for i in range(system.coordinates, system.coordinates + system.velocities):
+        push += ((system.slope[i] - stepper.stages[last + i]) * stepper.unit[i]) ** 2
+    return math.sqrt(push / (shift + 1e-300))
+
+
+@inner
 def _take_step(system: System, stepper: Stepper) -> bool:
     """One accepted step from the stepper's state, whose slope is the first stage. False if there is none."""
     size, stop, may_grow = system.size, stepper.break_time[stepper.next_break], True
@@ -198,16 +239,20 @@ def _take_step(system: System, stepper: Stepper) -> bool:
         if wanted < 1e-14 * larger(stepper.old_time, 1e-3 * system.period):
             return False
         stepper.old_step = step
-        for stage in range(1, _WEIGHTS + 1):
+        for stage in range(1, _WEIGHTS):
             _stage(system, stepper, stage)
+        copy(system.state, stepper.last_stage, system.coordinates)
+        _stage(system, stepper, _WEIGHTS)
         update_allowed(system, stepper, step)
         fifth = _error(system, stepper, _E5)
         error = fifth / math.sqrt((fifth + 0.01 * _error(system, stepper, _E3)) * stepper.judged_count + 1e-300)
         if error < 1.0 and project(system, stepper):
             break
         stepper.failed_time, may_grow = stepper.old_time + step, False
-        wanted = step * (larger(0.2, 0.9 * error**-0.125) if error >= 1.0 else 0.2)
-    stepper.step = step * smaller(6.0 if may_grow else 1.0, 0.9 * (error + 1e-30) ** -0.125)
+        wanted = step * (larger(0.2, _SAFETY * error**-0.125) if error >= 1.0 else 0.2)
+    growth = _growth(system, stepper, error + 1e-30)
+    stepper.last_error, stepper.last_step = 0.0 if reaches_stop else larger(error, 1e-4), step
+    stepper.step = step * smaller(6.0 if may_grow else 1.0, growth)
     if reaches_stop and may_grow:
         stepper.step = larger(stepper.step, wanted)
     stepper.time = stop if reaches_stop else stepper.old_time + step

@@ -46,7 +46,7 @@ def _add_gradients(system: System) -> None:
 
 
 @inner
-def complete_and_factor(system: System, weight: float) -> None:
+def complete_and_factor(system: System, weight: float, may_refine: bool) -> None:
     """With H in `matrix.value`, add the rows and factor."""
     rows, matrix = system.rows, system.matrix
     _add_gradients(system)
@@ -60,14 +60,20 @@ def complete_and_factor(system: System, weight: float) -> None:
                 1.0 - scaled * compliance
             )
     system.weighted = weight > 0.0
-    copy(matrix.value, matrix.assembled, entry_count(system))
+    if may_refine:
+        copy(matrix.value, matrix.assembled, entry_count(system))
     factor(matrix, 0.0)
 
 
 @inner
 def factor_mass(system: System) -> None:
-    copy(system.matrix.mass, system.matrix.value, entry_count(system))
-    complete_and_factor(system, system.typical_mass if system.augments else 0.0)
+    matrix = system.matrix
+    for attempt in range(2):  # refinement is rare, so what it needs is kept only once it has turned out to
+        may_refine = attempt + matrix.refinements + matrix.softened > 0
+        copy(matrix.mass, matrix.value, entry_count(system))
+        complete_and_factor(system, system.typical_mass if system.augments else 0.0, may_refine)
+        if may_refine or not matrix.softened:
+            return
 
 
 @inner

@@ -33,9 +33,12 @@ class Stepper(Struct):
 
     time: float
     step: float  # the next one to try
+    last_step: float
+    last_error: float
     state: Floats
     next_break: int
     stages: Floats
+    last_stage: Floats
     origin: Floats  # what `peak` is measured from
     peak: Floats
     allowed: Floats

@@ -210,6 +210,8 @@ class Matrix(Struct):
     place: Ints  # unknown -> pivot
     first: Ints
     index: Ints
+    first_target: Ints
+    target: Ints  # for each short column, where the products of its pairs of entries go
     value_slot: Ints  # where each value of J goes
     mass: Floats
 

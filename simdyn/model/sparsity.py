@@ -6,9 +6,10 @@ from itertools import count
 
 import numpy as np
 
+from ..kernels.ldl import SHORT
 from ..kernels.struct import Zeros
 from ..kernels.system import Matrix, Probes
-from .ordering import minimum_degree
+from .ordering import Pattern, minimum_degree
 
 
 @dataclass
@@ -58,6 +59,7 @@ class Sparsity:
             size=size,
             is_full=is_full,
             **vars(pattern),
+            **_short_targets(pattern),
             value_slot=value_slot,
             mass=mass,
             value=Zeros(entries + 1),
@@ -89,3 +91,13 @@ class Sparsity:
             saved_state=Zeros(coordinates),
             ahead=Zeros(len(self.mass)),
         )
+
+
+def _short_targets(pattern: Pattern) -> dict[str, np.ndarray]:
+    below = np.diff(pattern.first) - 1
+    pairs = np.where(below <= SHORT, below * (below + 1) // 2, 0)
+    first = np.cumsum(pairs) - pairs
+    column = np.repeat(np.arange(len(pairs)), pairs)
+    later, earlier = (entry[np.arange(len(column)) - first[column]] for entry in np.tril_indices(SHORT))
+    unknown, start = np.argsort(pattern.place)[pattern.index], pattern.first[column] + 1
+    return {"first_target": first, "target": pattern.slots(unknown[start + later], unknown[start + earlier])}

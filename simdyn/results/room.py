@@ -1,6 +1,7 @@
 """Refuses a run whose result would not fit, before any work is done."""
 
 import contextlib
+import functools
 import math
 import os
 import shutil
@@ -43,6 +44,7 @@ def check_room(scenario: Scenario, output: Path | None, samples: int | None = No
             raise scenario.source.error(("run", "samples"), f"{cause} Ask for fewer samples or links.")
 
 
+@functools.cache
 def _memory() -> float:
     """The machine's, or less where a container limits it."""
     limits = [math.inf]

@@ -11,6 +11,7 @@ import numpy as np
 from scipy import sparse
 from scipy.integrate import OdeSolver, solve_ivp
 
+from ..errors import SolveError
 from ..kernels import calls
 from ..kernels.calls import perform
 from ..kernels.system import DISTANCE, ELASTIC, KEPT, OFF, RIGID, WORK, System
@@ -48,8 +49,9 @@ class Settling:
         self.total_mass = float(((system.mass + added) / system.reach**2).sum()) / system.dimension
         is_elastic = rows.law == ELASTIC
         self.springs = np.flatnonzero(is_elastic & (rows.stiffness > 0))
-        self.is_cable, self.is_stop = is_elastic & (rows.one_sided == 1), (rows.law == RIGID) & (rows.one_sided == 1)
-        self.has_switches = bool(rows.one_sided.any() or system.frictions.count)
+        self._note_switches()
+        links = system.segments.row[system.segments.row >= 0]
+        self.links = links[~is_elastic[links]]
         rows.compliance[self.springs] = 1 / rows.stiffness[self.springs]
         self.blur = 2e-15 * system.length / rows.lever * (rows.law == ELASTIC)
         rows.force[:] = self._beyond_rounding(rows.gap) * rows.stiffness
@@ -81,7 +83,44 @@ class Settling:
             self._carry_loads()
         else:
             self._choose_damping()
-            solve_ivp(_unused, (0.0, np.inf), [0.0], method=_Solver, settling=self)
+            self._come_to_rest()
+            if len(self.pushing_links()):
+                self._untangle()
+
+    def pushing_links(self) -> np.ndarray:
+        forces = self.system.rows.force
+        return self.links[forces[self.links] < -1e-9 * max(abs(forces).max(initial=0), self.force_scale or np.inf)]
+
+    def _come_to_rest(self) -> None:
+        self.quiet_steps, self.steps_left = 0, _MOST_STEPS + 5 * self.system.rows.count
+        solve_ivp(_unused, (0.0, np.inf), [0.0], method=_Solver, settling=self)
+
+    def _untangle(self) -> None:
+        """A link that pushes can prop a chain up short of its lowest rest.
+
+        So let links give way to compression, as a rope does, and keep that rest if all of them end up taut.
+        """
+        system, rows = self.system, self.system.rows
+        before = system.state.copy(), rows.force.copy(), rows.active.copy(), list(self.way), self.travelled
+        rows.one_sided[self.links] = 1
+        self._note_switches()
+        self.step = 0.25 / self.rate
+        try:
+            self._come_to_rest()
+            is_taut = bool((rows.gap[self.links] > -1e-12 * system.length).all())
+        except SolveError:
+            is_taut = False
+        rows.one_sided[self.links], rows.active[self.links] = 0, 1
+        self._note_switches()
+        if not is_taut:
+            system.state[:], rows.force[:], rows.active[:], self.way, self.travelled = before
+        self.adopt_state()
+        self._set_statuses(afresh=True)
+
+    def _note_switches(self) -> None:
+        rows = self.system.rows
+        self.is_cable, self.is_stop = ((rows.law == law) & (rows.one_sided == 1) for law in (ELASTIC, RIGID))
+        self.has_switches = bool(rows.one_sided.any() or self.system.frictions.count)
 
     def _set_statuses(self, afresh: bool) -> None:
         system, status = self.system, self.system.matrix.status
@@ -149,8 +188,6 @@ class Settling:
         self.rate = np.sqrt(squared) or 1 / system.period
         self.slowest = np.sqrt(pull / (self.total_mass * system.length)) or self.rate
         self.step = 0.25 / self.rate
-        self.quiet_steps = 0
-        self.steps_left = _MOST_STEPS + 5 * system.rows.count
         self._note(self.rate**2)
 
     def _note(self, inertia: float) -> None:
@@ -207,7 +244,7 @@ class Settling:
             raise self._no_rest()
         if system.redundant:
             self._set_statuses(afresh=True)
-        growth = 2.0 if distance > 3e-2 * self.travelled else 10.0
+        growth = 3.0 if distance > 3e-2 * self.travelled else 10.0
         self.step = min(self.step * min(growth, max(0.7, 1 / (effort + 1e-300))), 1e12 * self.rate / self.slowest**2)
         if distance < 1e-13 * system.length and self.step >= 1e4 * self.rate / self.slowest**2:
             self.noise *= 2  # it stands still, so what is left is rounding; the audit judges it
@@ -301,7 +338,7 @@ class Settling:
         if not effort < 2.5:
             return effort
         self.mover.move(move)
-        correction = self.project(system.matrix.stiffness, inertia, 1e-5 * distance)
+        correction = self.project(system.matrix.stiffness, inertia, 1e-2 * distance)
         if correction is None:
             return np.inf
         move += correction

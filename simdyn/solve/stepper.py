@@ -13,7 +13,7 @@ from ..kernels.system import IMPULSE, System
 from ..model.model import Model
 from .outcome import block_length
 
-_LOCAL_SHARE = 0.1  # of the tolerance, for each step: errors add up over many
+_LOCAL_POWER = 10 / 9  # on the tolerance, for each step: the finer the steps, the more errors add up
 
 
 @functools.cache
@@ -68,7 +68,7 @@ def new_stepper(model: Model, system: System) -> Stepper:
     capacity = block_length(system, run.sample_count)
     return Stepper(
         tableau=_tableau(),
-        tolerance=_LOCAL_SHARE * run.tolerance,
+        tolerance=max(run.tolerance**_LOCAL_POWER, 1e-15),
         duration=duration,
         sample_count=run.sample_count,
         break_time=break_time,
@@ -90,7 +90,7 @@ def new_stepper(model: Model, system: System) -> Stepper:
         peak_force=1e-12 * system.typical_mass * system.length / system.period**2,
         stages=Zeros(16 * size),
         dense=Zeros(DENSE_TERMS * size),
-        **dict.fromkeys(("peak", "allowed", "old_state", "scratch"), Zeros(size)),
+        **dict.fromkeys(("peak", "allowed", "old_state", "last_stage", "scratch"), Zeros(size)),
         guard_values=Zeros(GUARD_POINTS * len(guard_row)),
         guard_floor=Zeros(len(guard_row)),
         records=Zeros(capacity * record_size(system)),

@@ -34,7 +34,9 @@ def test_very_stiff_spring_swings_as_a_pendulum():
     )
     angle, rate = reference(lambda t, y: [y[1], -G * np.sin(y[0])], [np.arcsin(0.6), 0], result["time"])
     close(result["points/P/position"][:, 0], np.sin(angle))
-    close(result["springs/rod/N"][1:], (G * np.cos(angle) + rate**2)[1:], 1e-4)
+    tension = G * np.cos(angle) + rate**2
+    close(result["springs/rod/N"][1:], tension[1:], 1e-3)  # that is 1e-12 m of stretch
+    close(result["springs/rod/N"][10:], tension[10:], 1e-5)  # implicit steps end on the samples
     assert result["statistics/evaluations"] < 100_000  # explicit: 1e6
 
 

@@ -210,6 +210,8 @@ def _growth(system: System, stepper: Stepper, error: float) -> float:
     if stepper.last_error == 0.0:
         return growth
     if step * step * _fastest_squared(system, stepper) > 16.0:
+        # That vibration grows to the size of the tolerance. If that is coarse it disturbs the rest, and costs steps.
+        stepper.tolerance = smaller(stepper.tolerance, 2e-4)
         return 0.97 * error**-0.05 * stepper.last_error**0.03
     return growth * smaller(1.0, larger(0.5, step / stepper.last_step * (stepper.last_error / error) ** 0.125))
 

@@ -15,7 +15,6 @@ DENSE_TERMS = 7
 
 class Stepper(Struct):
     tableau: Floats  # DOP853's 16 rows of a, then its rows e5 and e3, its 4 rows of d, and c
-    tolerance: float
     duration: float
     sample_count: int
     break_time: Floats  # ends with the duration
@@ -31,6 +30,7 @@ class Stepper(Struct):
     record_size: int
     record_capacity: int
 
+    tolerance: float
     time: float
     step: float  # the next one to try
     last_step: float

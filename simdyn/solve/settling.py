@@ -84,12 +84,8 @@ class Settling:
         else:
             self._choose_damping()
             self._come_to_rest()
-            if len(self.pushing_links()):
-                self._untangle()
-
-    def pushing_links(self) -> np.ndarray:
-        forces = self.system.rows.force
-        return self.links[forces[self.links] < -1e-9 * max(abs(forces).max(initial=0), self.force_scale or np.inf)]
+        if (rows.force[self.links] < -1e-9 * abs(rows.force).max(initial=0)).any() and system.applied.any():
+            self._untangle()
 
     def _come_to_rest(self) -> None:
         self.quiet_steps, self.steps_left = 0, _MOST_STEPS + 5 * self.system.rows.count
@@ -104,8 +100,9 @@ class Settling:
         before = system.state.copy(), rows.force.copy(), rows.active.copy(), list(self.way), self.travelled
         rows.one_sided[self.links] = 1
         self._note_switches()
-        self.step = 0.25 / self.rate
         try:
+            self._set_statuses(afresh=True)
+            self._choose_damping()
             self._come_to_rest()
             is_taut = bool((rows.gap[self.links] > -1e-12 * system.length).all())
         except SolveError:
@@ -157,7 +154,6 @@ class Settling:
         system.matrix.status[self.pivots[self.springs]] = OFF
         system.matrix.value[:-1] = 0
         system.matrix.value[self.diagonal] = system.reach**2
-        rows.compliance[:] = 0
         perform(system, calls.COMPLETE_AND_FACTOR, 0.0)
         system.target[:], left = 0, np.inf
         for _ in range(50):

@@ -9,7 +9,7 @@ from scipy.integrate import solve_ivp
 from ..kernels import calls
 from ..kernels.calls import perform
 from ..kernels.system import ELASTIC, System
-from ..model.model import Model, listed
+from ..model.model import Model
 from .algebra import velocities
 from .failures import failure, not_finite
 from .modes import warn_if_unstable
@@ -39,16 +39,9 @@ def _send(records: Iterable[np.ndarray], system: System, samples: int, sink: Sin
             return
 
 
-def _warn_of_rest(settling: Settling, outcome: Outcome) -> None:
-    warn_if_unstable(settling, outcome)
-    if len(pushing := settling.pushing_links()):
-        chains = listed(settling.model.held_by(pushing))
-        outcome.warn(f"{chains} rests with a link that pushes, as a rigid link can. A cable, with EA, would go slack.")
-
-
 def run_settle(settling: Settling, sink: Sink, outcome: Outcome) -> None:
     settling.settle()
-    _warn_of_rest(settling, outcome)
+    warn_if_unstable(settling, outcome)
     stress = settling.self_stress()
     outcome.redundancy, outcome.peak_force = settling.redundancy, settling.force_scale
     outcome.statistics["steps"] = settling.steps
@@ -109,7 +102,7 @@ def _rests(settling: Settling, times: np.ndarray, outcome: Outcome) -> Iterator[
             raise not_finite(model, system) or failure(model, cause)
         settling.settle()
         if not outcome.warnings:
-            _warn_of_rest(settling, outcome)
+            warn_if_unstable(settling, outcome)
         stress = settling.self_stress()
         outcome.redundancy = max(outcome.redundancy, settling.redundancy)
         outcome.statistics["steps"], outcome.peak_force = settling.steps, settling.force_scale

@@ -13,7 +13,7 @@ from ..kernels.system import IMPULSE, System
 from ..model.model import Model
 from .outcome import block_length
 
-_LOCAL_POWER = 10 / 9  # on the tolerance, for each step: the finer the steps, the more errors add up
+_LOCAL_SHARE = 0.1  # of the tolerance, for each step: errors add up over many
 
 
 @functools.cache
@@ -68,7 +68,7 @@ def new_stepper(model: Model, system: System) -> Stepper:
     capacity = block_length(system, run.sample_count)
     return Stepper(
         tableau=_tableau(),
-        tolerance=max(run.tolerance**_LOCAL_POWER, 1e-15),
+        tolerance=_LOCAL_SHARE * run.tolerance,
         duration=duration,
         sample_count=run.sample_count,
         break_time=break_time,

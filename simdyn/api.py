@@ -1,8 +1,10 @@
 """Loading, running and reading: the package's steps, in order."""
 
+import contextlib
+import gc
 import os
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -27,13 +29,26 @@ _HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
 on_first_compile(say_compiling)
 
 
+@contextlib.contextmanager
+def _without_collector() -> Iterator[None]:
+    """Loading makes many objects and no garbage; looking through them again and again would grow faster than they."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
 class Model:
     """A validated scenario, ready to run any number of times. Get one from `simdyn.load`."""
 
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
         try:
-            self._draft = prepare(scenario, may_solve=False)
+            with _without_collector():
+                self._draft = prepare(scenario, may_solve=False)
         except SolveError as error:  # nothing has been solved yet, so the start itself is at fault
             raise ScenarioError(str(error)) from None
 
@@ -54,6 +69,7 @@ class Model:
             check_expectations(LiveRun(self._draft, Catalogue(self._draft.model)))
 
 
+@_without_collector()
 def _scenario_of(source: Model | Loadable, parameters: Mapping[str, Any] | None = None) -> Scenario:
     if isinstance(source, Result | Model):
         earlier = source._scenario

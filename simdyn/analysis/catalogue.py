@@ -1,6 +1,7 @@
 """The result paths that change with time, each as a function of a block of samples."""
 
 from collections.abc import Callable, Iterator
+from functools import cached_property
 
 import numpy as np
 
@@ -26,7 +27,6 @@ class Catalogue:
         self._load_number = {name: number for number, name in enumerate(scenario.loads)}
         self._beam_number = {name: number for number, name in enumerate(scenario.beams)}
         self._last: tuple[tuple[str, str], Quantities] = (("", ""), {})
-        self._totals = self._total_quantities()
 
     def __iter__(self) -> Iterator[tuple[str, Quantity]]:
         yield from self._totals.items()
@@ -101,7 +101,8 @@ class Catalogue:
             )
         )
 
-    def _total_quantities(self) -> Quantities:
+    @cached_property
+    def _totals(self) -> Quantities:
         model, assembly = self.model, self.model.assembly
         is_motion = model.scenario.run.type == "motion"
         mass = sum(marker.mass for marker in assembly.markers) + sum(body.inertia.mass for body in assembly.bodies)

@@ -28,7 +28,7 @@ from .stepping import (
     interpolate,
 )
 from .struct import Floats
-from .system import DROPPED, System
+from .system import AUDIT_STATES, DROPPED, System
 from .vectors import clear, copy, larger, norm, smaller
 
 _WIDTH = 16
@@ -41,15 +41,15 @@ SAME_TIME = 1e-12  # of the duration
 
 
 @inner
-def _combine(system: System, stepper: Stepper, row: int, count: int, total: Floats) -> None:
-    """The step times a row of the tableau times the first `count` stages."""
-    size, stages, weights, step = system.size, stepper.stages, row * _WIDTH, stepper.old_step
+def _combine(system: System, stepper: Stepper, row: int, count: int, total: Floats, size: int) -> None:
+    """The step times a row of the tableau times the first `count` stages, for the first `size` states."""
+    stride, stages, weights, step = system.size, stepper.stages, row * _WIDTH, stepper.old_step
     if size > 64:  # long loops, which the compiler vectorises
         clear(total, size)
         for stage in range(count):
             weight = step * stepper.tableau[weights + stage]
             for i in range(size if weight != 0.0 else 0):
-                total[i] += weight * stages[stage * size + i]
+                total[i] += weight * stages[stage * stride + i]
         return
     i = 0
     while i < size:  # four sums at a time stay in registers; the last four may overlap
@@ -60,7 +60,7 @@ def _combine(system: System, stepper: Stepper, row: int, count: int, total: Floa
             weight = stepper.tableau[weights + stage]
             a, b = a + weight * stages[at], b + weight * stages[at + 1]
             c, d = c + weight * stages[at + 2], d + weight * stages[at + 3]
-            at += size
+            at += stride
         total[i], total[i + 1], total[i + 2], total[i + 3] = step * a, step * b, step * c, step * d
         i += 4
 
@@ -73,8 +73,11 @@ def _keep_slope(system: System, stepper: Stepper, stage: int) -> None:
 
 @inner
 def _stage(system: System, stepper: Stepper, stage: int) -> None:
-    _combine(system, stepper, stage, stage, system.state)
-    for i in range(system.size):
+    size = system.size
+    if stage != _WEIGHTS and size == system.coordinates + system.velocities + AUDIT_STATES > 12:
+        size -= AUDIT_STATES  # nothing depends on them
+    _combine(system, stepper, stage, stage, system.state, size)
+    for i in range(size):
         system.state[i] += stepper.old_state[i]
     system.time = stepper.old_time + stepper.tableau[_TIMES * _WIDTH + stage] * stepper.old_step
     if stage != _WEIGHTS:
@@ -116,7 +119,7 @@ def update_allowed(system: System, stepper: Stepper, step: float) -> None:
 
 @inner
 def _error(system: System, stepper: Stepper, row: int) -> float:
-    _combine(system, stepper, row, _WEIGHTS, stepper.scratch)
+    _combine(system, stepper, row, _WEIGHTS, stepper.scratch, system.size)
     total = 0.0
     for i in range(system.size):
         ratio = stepper.scratch[i] / stepper.allowed[i]
@@ -194,7 +197,7 @@ def _dense_output(system: System, stepper: Stepper) -> None:
         dense[i], dense[size + i] = change, step * stages[i] - change
         dense[2 * size + i] = 2.0 * change - step * (stages[i] + stages[_WEIGHTS * size + i])
     for term in range(4):
-        _combine(system, stepper, _DENSE + term, _WIDTH, stepper.scratch)
+        _combine(system, stepper, _DENSE + term, _WIDTH, stepper.scratch, size)
         for i in range(size):
             dense[(3 + term) * size + i] = stepper.scratch[i]
 

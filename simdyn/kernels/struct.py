@@ -6,6 +6,7 @@ element of `Vectors` is a tuple of three numbers there, and one of `Matrices` a 
 Set NUMBA_DISABLE_JIT=1 to run the same kernels on checked NumPy arrays.
 """
 
+import ctypes
 import inspect
 from functools import cached_property
 from typing import Annotated, Any, ClassVar, NamedTuple, Self, get_args
@@ -65,7 +66,7 @@ class _Block:
     def size(self, value: Any) -> int:
         if isinstance(value, Struct):
             return len(value._words)
-        return int((value.length if isinstance(value, Zeros) else len(value)) * self.content.words)
+        return int(len(value) * self.content.words)
 
     def __get__(self, struct: Any, owner: type) -> Any:
         start, size = struct._words.item(self.slot), struct._words.item(self.slot + 1)
@@ -83,6 +84,7 @@ class Struct:
     """Subclasses annotate their fields as int, float, an array type above or another struct."""
 
     _fields: ClassVar[dict[str, Any]]
+    _blocks: ClassVar[list[tuple[str, _Block]]]
     _header: ClassVar[int]
     _numba_type_: ClassVar[Any]
 
@@ -95,24 +97,25 @@ class Struct:
             setattr(cls, name, field)
             slot += 1 if is_scalar else 2
         cls._header, cls._numba_type_ = slot, _StructType(cls.__name__)
+        cls._blocks = [(name, field) for name, field in cls._fields.items() if isinstance(field, _Block)]
         _STRUCTS[cls.__name__] = cls
 
     def __init__(self, **values: Any) -> None:
         """Numbers that are not given start at zero; every array must be given."""
         header, end, filled = [0] * self._header, self._header, []
-        for name, field in self._fields.items():
-            if isinstance(field, _Block):
-                value = values.pop(name)
-                size = field.size(value)
-                header[field.slot : field.slot + 2] = end, size
-                end += size
-                if size and not isinstance(value, Zeros):
-                    filled.append((name, value))
+        for name, field in self._blocks:
+            value = values.pop(name)
+            if type(value) is Zeros:
+                size = int(value.length) * field.content.words
+            elif size := field.size(value):
+                filled.append((name, end, value))
+            header[field.slot], header[field.slot + 1] = end, size
+            end += size
         self._adopt(np.zeros(end, np.int64))
         self._words[: self._header] = header
-        for name, value in filled:
+        for name, start, value in filled:
             if isinstance(value, Struct):
-                getattr(self, name)._words[:] = value._words
+                self._words[start : start + len(value._words)] = value._words
             else:
                 getattr(self, name)[:] = value
         for name, value in values.items():
@@ -129,7 +132,7 @@ class Struct:
 
     @cached_property
     def address(self) -> Any:
-        return self if _IS_INTERPRETED else self._words.ctypes.data
+        return self if _IS_INTERPRETED else ctypes.addressof(ctypes.c_char.from_buffer(self._words.data))
 
     def copy(self) -> Self:
         return self._over(self._words.copy())

@@ -2,6 +2,7 @@
 
 import argparse
 import errno
+import gc
 import os
 import sys
 
@@ -58,3 +59,12 @@ def main(arguments: list[str] | None = None) -> int:
     except KeyboardInterrupt:
         complain("error", "interrupted.")
         return INTERRUPTED
+
+
+def program() -> int:
+    """As `main`, in a process of its own, which need not search the imported modules for garbage."""
+    gc.set_threshold(50_000)
+    try:
+        return main()
+    finally:
+        gc.freeze()

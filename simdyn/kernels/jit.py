@@ -1,8 +1,10 @@
 """How kernels are compiled and cached."""
 
+import contextlib
 import getpass
 import hashlib
 import os
+import pickle
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
@@ -83,13 +85,17 @@ class _InnerCompiler(compiler.Compiler):
         self.state.library = _LinkedOnly(_WithoutEngine(self.state.targetctx.codegen()), "inner")
 
 
+def _general(argument_type: Any) -> Any:
+    return numba.types.int64 if isinstance(argument_type, numba.types.Integer) else numba.types.unliteral(argument_type)
+
+
 def _compiled(function: Function, **options: Any) -> Function:
     dispatcher: Any = numba.njit(**_OPTIONS, **options)(function)
     if dispatcher is function:  # NUMBA_DISABLE_JIT, for debugging
         return function
-    # Without this, each constant argument would compile a copy of its own.
+    # Without this, each constant argument and each width of integer would compile a copy of its own.
     template = dispatcher.get_call_template
-    dispatcher.get_call_template = lambda args, kws: template(tuple(map(numba.types.unliteral, args)), kws)
+    dispatcher.get_call_template = lambda args, kws: template(tuple(map(_general, args)), kws)
     return dispatcher  # type: ignore[no-any-return]
 
 
@@ -108,9 +114,18 @@ def kernel(function: Function) -> Function:
     settings: Any = numba.config
     previous, settings.CACHE_DIR = settings.CACHE_DIR, _CACHE_FOLDER
     try:
-        return _compiled(function, cache=bool(_CACHE_FOLDER))
+        dispatcher: Any = _compiled(function, cache=bool(_CACHE_FOLDER))
     finally:
         settings.CACHE_DIR = previous
+    cache: Any = getattr(dispatcher, "_cache", None)
+    if hasattr(cache, "_load_overload"):
+        # Numba would first load its whole compiler, which is most of a warm start and which this code does not need.
+        def load_overload(signature: Any, context: Any) -> Any:
+            with contextlib.suppress(OSError, EOFError, pickle.UnpicklingError):
+                return cache._load_overload(signature, context)
+
+        cache.load_overload = load_overload
+    return dispatcher  # type: ignore[no-any-return]
 
 
 class _CompileListener(event.Listener):

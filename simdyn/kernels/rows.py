@@ -26,7 +26,8 @@ def spread_wrench(system: System, marker: int, force: Vector, moment: Vector) ->
 def _set_gradient(system: System, entry: int, force: Vector, moment: Vector) -> None:
     rows = system.rows
     marker, at, value = rows.entry_marker[entry], rows.entry_value[entry], rows.value
-    rows.entry_force[entry], rows.entry_moment[entry] = force, moment
+    if rows.entry_is_wanted[entry]:
+        rows.entry_force[entry], rows.entry_moment[entry] = force, moment
     kind = system.markers.kind[marker]
     if kind == NODE:
         value[at], value[at + 1] = force[0], force[1]

@@ -22,15 +22,15 @@ from numba.extending import intrinsic, models, register_model
 class _Element(NamedTuple):
     dtype: type
     shape: tuple[int, ...]
-    words: int
+    bytes: int
     numba_type: Any
 
 
 _VECTOR = types.UniTuple(types.float64, 3)
-Floats = Annotated[np.ndarray, _Element(np.float64, (), 1, types.float64)]
-Ints = Annotated[np.ndarray, _Element(np.int64, (), 1, types.int64)]
-Vectors = Annotated[np.ndarray, _Element(np.float64, (3,), 3, _VECTOR)]
-Matrices = Annotated[np.ndarray, _Element(np.float64, (3, 3), 9, types.UniTuple(_VECTOR, 3))]
+Floats = Annotated[np.ndarray, _Element(np.float64, (), 8, types.float64)]
+Ints = Annotated[np.ndarray, _Element(np.int32, (), 4, types.int32)]
+Vectors = Annotated[np.ndarray, _Element(np.float64, (3,), 24, _VECTOR)]
+Matrices = Annotated[np.ndarray, _Element(np.float64, (3, 3), 72, types.UniTuple(_VECTOR, 3))]
 
 _WORD = ir.IntType(64)
 _IS_INTERPRETED = config.DISABLE_JIT  # type: ignore[attr-defined]
@@ -56,7 +56,7 @@ class _Scalar:
 
 
 class _Block:
-    """An array or a nested struct. Its header slots hold its offset and size in words."""
+    """An array or a nested struct. Its header slots hold its offset in words, and its size in bytes."""
 
     def __init__(self, slot: int, name: str, content: Any) -> None:
         self.slot, self.name, self.content = slot, name, content
@@ -65,17 +65,16 @@ class _Block:
 
     def size(self, value: Any) -> int:
         if isinstance(value, Struct):
-            return len(value._words)
-        return int(len(value) * self.content.words)
+            return value._words.nbytes
+        return int(len(value) * self.content.bytes)
 
     def __get__(self, struct: Any, owner: type) -> Any:
         start, size = struct._words.item(self.slot), struct._words.item(self.slot + 1)
         if not isinstance(self.content, _Element):
-            value = self.content._over(struct._words[start : start + size])
+            value = self.content._over(struct._words[start : start + size // 8])
         else:
-            value = (struct._floats if self.content.dtype is np.float64 else struct._words)[start : start + size]
-            if self.content.shape:
-                value = value.reshape(-1, *self.content.shape)
+            dtype, shape, each, _ = self.content
+            value = np.ndarray((size // each, *shape), dtype, struct._words.data, 8 * start)
         struct.__dict__[self.name] = value
         return value
 
@@ -106,11 +105,11 @@ class Struct:
         for name, field in self._blocks:
             value = values.pop(name)
             if type(value) is Zeros:
-                size = int(value.length) * field.content.words
+                size = int(value.length) * field.content.bytes
             elif size := field.size(value):
                 filled.append((name, end, value))
             header[field.slot], header[field.slot + 1] = end, size
-            end += size
+            end += (size + 7) // 8
         self._adopt(np.zeros(end, np.int64))
         self._words[: self._header] = header
         for name, start, value in filled:

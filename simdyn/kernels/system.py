@@ -128,6 +128,7 @@ class Rows(Struct):
     rate: Floats
     bias: Floats
     force: Floats
+    entry_is_wanted: Ints  # while integrating, only the audit needs an entry's force and moment
     entry_force: Vectors
     entry_moment: Vectors
     value: Floats  # J, row by row

@@ -154,6 +154,7 @@ class Arrays:
             state=self.row_state,
             entry_marker=[marker for row in rows for marker in row.markers],
             entry_value=entry_value,
+            entry_is_wanted=np.repeat(np.isin(np.arange(len(rows)), grounded), [len(row.markers) for row in rows]),
             column=columns,
             grounded_count=len(grounded),
             grounded=grounded,

@@ -1,6 +1,6 @@
 """A fill-reducing pivot order, and the pattern of the factors that it gives."""
 
-import heapq
+from collections import defaultdict, deque
 from dataclasses import dataclass
 
 import numpy as np
@@ -32,17 +32,25 @@ def minimum_degree(neighbours: list[set[int]], first_waiting: int) -> Pattern:
     waiters = [[other for other in others if other >= first_waiting] for others in neighbours[:first_waiting]]
     # Ties go to what was touched before the rest, oldest first. A chain is then worked from both ends in turn,
     # which keeps it banded and gives the processor two independent sequences of pivots.
-    queue = [(len(others), 1 << 60, unknown) for unknown, others in enumerate(neighbours) if not waits_for[unknown]]
-    heapq.heapify(queue)
-    place = [-1] * size
-    order: list[int] = []
-    while queue:
-        degree, _, unknown = heapq.heappop(queue)
-        others = neighbours[unknown]
-        if place[unknown] >= 0 or degree != len(others):
+    queues: defaultdict[int, deque[int]] = defaultdict(deque)  # at twice the degree; the untouched one higher
+    for unknown, others in enumerate(neighbours):
+        if not waits_for[unknown]:
+            queues[2 * len(others) + 1].append(unknown)
+    place, level = [-1] * size, 0
+    counts: list[int] = []
+    entries: list[int] = []
+    while len(counts) < size:
+        if not queues[level]:
+            level += 1
             continue
-        place[unknown] = len(order)
-        order.append(unknown)
+        unknown = queues[level].popleft()
+        others = neighbours[unknown]
+        if place[unknown] >= 0 or level // 2 != len(others):
+            continue
+        place[unknown] = len(counts)
+        counts.append(len(others) + 1)
+        entries.append(unknown)
+        entries += others
         for waiter in waiters[unknown] if unknown < first_waiting else ():
             waits_for[waiter] -= 1
         for other in others:
@@ -51,7 +59,9 @@ def minimum_degree(neighbours: list[set[int]], first_waiting: int) -> Pattern:
             theirs.discard(other)
             theirs.discard(unknown)
             if not waits_for[other]:
-                heapq.heappush(queue, (len(theirs), len(order), other))
-    columns = [sorted([place[unknown], *(place[other] for other in neighbours[unknown])]) for unknown in order]
-    index = np.fromiter((pivot for column in columns for pivot in column), np.int64)
-    return Pattern(np.array(place, np.int64), np.cumsum([0, *map(len, columns)]), index)
+                queues[2 * len(theirs)].append(other)
+                level = min(level, 2 * len(theirs))
+        others.clear()
+    pivots = np.array(place, np.int64)
+    keys = np.repeat(np.arange(size), counts) * size + pivots[entries]
+    return Pattern(pivots, np.cumsum([0, *counts]), np.sort(keys) % max(size, 1))

@@ -52,9 +52,15 @@ class _Piece:
     def actions(self, low: float, high: float) -> tuple[np.ndarray, np.ndarray]:
         """The force on the piece and its moment about the cut, in local axes. Point actions count between two s."""
         inertia = spatial(self.store.read(f"beams/{self.beam}/inertia_load")[:, self.stretch : self.stretch + 2])
-        total = quad_vec(
-            lambda s: self._wrench(s, self._distributed(s, inertia), 0.0), self.start, self.cut, epsrel=1e-11, limit=300
-        )[0]
+
+        def wrench(s: float) -> np.ndarray:
+            return self._wrench(s, self._distributed(s, inertia), 0.0)
+
+        if any(load.is_distributed for load, _ in self.loads):
+            total = quad_vec(wrench, self.start, self.cut, epsrel=1e-11, limit=300)[0]
+        else:  # the load is linear, so Simpson's rule is exact
+            ends = wrench(self.start) + wrench(self.cut)
+            total = (ends + 4 * wrench((self.start + self.cut) / 2)) * (self.cut - self.start) / 6
         for s, force, moment in self._concentrated():
             total += np.where(((s >= low) & (s < high))[:, None], self._wrench(s, force, moment), 0.0)
         force, moment = np.einsum("tij,ktj->kti", self.axes, total)

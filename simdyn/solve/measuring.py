@@ -39,5 +39,6 @@ def measured(model: Model, system: System, records: np.ndarray, holds_loads: boo
         sample_force=Zeros(system.markers.count),
         sample_moment=Zeros(system.markers.count),
     )
+    system.rows.entry_is_wanted[:] = 1
     perform(system, MEASURE, 0, measures)
     return measures

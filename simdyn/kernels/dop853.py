@@ -8,7 +8,7 @@ import math
 
 from .dynamics import magnitude, update_geometry
 from .energy import kinetic_and_momentum
-from .equations import close_gaps, close_rates, update_slope
+from .equations import book_flat_impulses, close_gaps, close_rates, update_slope
 from .formulas import update_signals
 from .guards import find_event
 from .jit import inlined, inner
@@ -148,12 +148,17 @@ def note_peaks(system: System, stepper: Stepper) -> None:
 def project(system: System, stepper: Stepper) -> bool:
     """Put the state back onto the constraints and find its slope. False if the gaps do not close."""
     worst = 0.0
-    if system.rows.count > system.rows.elastic_count:
-        update_signals(system)
-        update_geometry(system)
-        worst = close_gaps(system, 1e-14 + (0.0 if system.redundant else 1e-4 * stepper.tolerance))
-        close_rates(system)
-    update_slope(system)
+    if system.massless:  # their equilibrium and the constraints are met in turn
+        update_slope(system)
+    for _ in range(2 if system.massless else 1):
+        if system.rows.count > system.rows.elastic_count:
+            update_signals(system)
+            update_geometry(system)
+            worst = close_gaps(system, 1e-14 + (0.0 if system.redundant else 1e-4 * stepper.tolerance))
+            close_rates(system)
+            if system.matrix.weakest < 1e4 * system.matrix.softening:
+                book_flat_impulses(system)
+        update_slope(system)
     total = 0.0
     for i in range(system.size):
         total += system.slope[i]

@@ -9,7 +9,7 @@ from .kinematics import coordinate_slopes, displace
 from .linear import factor_mass, solve
 from .massless import restore_balance
 from .system import ANGULAR_IMPULSE, DISSIPATED, IMPULSE, NO_FAULT, WORK, System
-from .vectors import ZERO, Vector, add, add_times, clear, cross, dot, times
+from .vectors import ZERO, Vector, add, add_times, clear, copy, cross, dot, times
 
 
 @inner
@@ -112,3 +112,18 @@ def close_rates(system: System) -> None:
     solve(system)
     for column in range(system.velocities):
         system.state[system.coordinates + column] += system.answer[column]
+
+
+@inner
+def book_flat_impulses(system: System) -> None:
+    """Near a flat position the softened rows gave less force than was due, and `close_rates` has just made up for it.
+
+    That is a true impulse of the ground and the drives. Elsewhere it is the integrator's error, and stays unbooked.
+    """
+    copy(system.reaction, system.rows.force, system.rows.count)
+    power, force, moment = outside_effects(system)
+    at = system.coordinates + system.velocities
+    system.state[at + WORK] += power
+    for i in range(3):
+        system.state[at + IMPULSE + i] += force[i]
+        system.state[at + ANGULAR_IMPULSE + i] += moment[i]

@@ -42,8 +42,8 @@ def _send(records: Iterable[np.ndarray], system: System, samples: int, sink: Sin
 def run_settle(settling: Settling, sink: Sink, outcome: Outcome) -> None:
     settling.settle()
     warn_if_unstable(settling, outcome)
-    stress = settling.self_stress()
-    outcome.redundancy, outcome.peak_force = settling.redundancy, settling.force_scale
+    stress, outcome.redundancy = settling.self_stress()
+    outcome.peak_force = settling.force_scale
     outcome.statistics["steps"] = settling.steps
     samples = settling.model.scenario.run.sample_count
     _send(_way_to_rest(settling, samples, stress, outcome), settling.system, samples, sink)
@@ -62,7 +62,7 @@ def _sample_times(times: np.ndarray, travelled: np.ndarray, samples: int) -> np.
 
 def _way_to_rest(settling: Settling, samples: int, stress: np.ndarray, outcome: Outcome) -> Iterator[np.ndarray]:
     system, rows, way = settling.system, settling.system.rows, settling.way
-    still = np.zeros(system.velocities)
+    still, one_sided = np.zeros(system.velocities), rows.one_sided == 1
     if settling.travelled <= 1e-13 * system.length:
         yield _record(system, 0.0, still, stress)
         return
@@ -77,7 +77,9 @@ def _way_to_rest(settling: Settling, samples: int, stress: np.ndarray, outcome: 
         system.state[:] = start.state + share * (end.state - start.state)
         rows.force[:] = forces = start.forces + share * (end.forces - start.forces)
         if share:
-            settling.put_on_constraints(end.inertia, (start.forces > 0) & (end.forces > 0))
+            rows.active[one_sided] = ((start.forces > 0) & (end.forces > 0))[one_sided]
+            settling.adopt_state()
+            settling.project(0.0, end.inertia, 1e-7 * system.length)
             rows.force[:] = np.where((rows.law == ELASTIC) & (rows.one_sided == 0), rows.force, forces)
         yield _record(system, time, (end.state[speeds] - start.state[speeds]) / (end.time - start.time), stress)
         outcome.progress(number / samples)
@@ -103,8 +105,8 @@ def _rests(settling: Settling, times: np.ndarray, outcome: Outcome) -> Iterator[
         settling.settle()
         if not outcome.warnings:
             warn_if_unstable(settling, outcome)
-        stress = settling.self_stress()
-        outcome.redundancy = max(outcome.redundancy, settling.redundancy)
+        stress, degree = settling.self_stress()
+        outcome.redundancy = max(outcome.redundancy, degree)
         outcome.statistics["steps"], outcome.peak_force = settling.steps, settling.force_scale
         yield _record(system, time, velocities(system), stress)
         outcome.progress(time / times[-1])

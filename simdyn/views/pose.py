@@ -102,6 +102,7 @@ class Pose:
             reach = disk.radius * np.eye(3)[: self.scenario.dimension]
             places.append(self.point(disk.center)[:, None] + np.concatenate((reach, -reach)))
         for name, body in self.scenario.bodies.items():
+            places.append(self.carried(name, self.placement(name).drawn_center[None]))
             for shape in body.shapes:
                 center = padded(self.scenario.points[shape.center] if isinstance(shape.center, str) else shape.center)
                 half = padded([shape.radius or 0.0] * self.scenario.dimension if not shape.size else shape.size)
@@ -136,3 +137,16 @@ class Displaced(Pose):
         levers = np.cross(np.eye(3), (known - known.mean(axis=0))[:, None]).transpose(0, 2, 1).reshape(-1, 3)
         turn = np.linalg.lstsq(levers, (shifts - shifts.mean(axis=0)).ravel(), rcond=1e-9)[0]
         return self._moved(places, shifts.mean(axis=0) + np.cross(turn, places[0] - known.mean(axis=0)))
+
+
+class ModeShape(Displaced):
+    """The rest, moved by one of its modes, which also say how each rigid part turns."""
+
+    def __init__(self, result: Result, pick: int, number: int, amplitudes: np.ndarray) -> None:
+        super().__init__(result, pick, lambda path: result[f"modes/{path}"][number], amplitudes)
+
+    def carried(self, part: str, drawn: np.ndarray) -> np.ndarray:
+        places, turn = Pose.carried(self, part, drawn), self._shift(f"turns/{part}")
+        levers = places[0] - self.placement(part).center[0]
+        swing = np.cross(turn if np.ndim(turn) else (0, 0, turn), levers)
+        return self._moved(places, spatial(self._shift(f"centers/{part}")) + swing)

@@ -15,7 +15,7 @@ from ..scenario.schema import points_of
 from .diagrams import draw_diagram, draw_envelope, title_of
 from .loads import draw_gravity, draw_inertia, draw_loads, draw_reactions, draw_triad, spot_of
 from .parts import draw_ghosts, draw_parts, name_parts, name_points
-from .pose import Displaced, Pose
+from .pose import Displaced, ModeShape, Pose
 from .sampling import evenly, with_peaks
 from .sketch import Sketch, direction, length_of, segments
 from .study import Study
@@ -222,9 +222,11 @@ def paths(study: Study, points: Sequence[str]) -> Scene:
     return Scene("Paths", with_depth(sketch, study.survey), True, legend)
 
 
-def mode_pose(study: Study, number: int, phases: np.ndarray) -> Displaced:
-    amplitudes = 0.1 * study.size * phases
-    return Displaced(study.result, study.samples - 1, lambda path: study.result[f"modes/{path}"][number], amplitudes)
+def mode_pose(study: Study, number: int, phases: np.ndarray) -> ModeShape:
+    """Points move by a tenth of the model at most, and parts turn by half a radian."""
+    turns = [abs(study.result[f"modes/turns/{name}"][number]).max() for name in study.scenario.rigid_parts]
+    amplitude = 1 / max([10 / study.size, *(2 * turn for turn in turns)])
+    return ModeShape(study.result, study.samples - 1, number, amplitude * phases)
 
 
 def mode_title(study: Study, number: int) -> str:
@@ -236,12 +238,7 @@ def mode(study: Study, number: int, phases: np.ndarray | None = None) -> Scene:
     rest, pose = study.pose(study.samples - 1), mode_pose(study, number, np.ones(1) if phases is None else phases)
     sketch = structure(study.sketch(pose, rest), pose, study, names=False)
     draw_ghosts(sketch, rest)
-    is_still = length_of(pose.cloud - rest.cloud).max() < 1e-6 * study.size
-    return Scene(
-        mode_title(study, number) + ", in which no named point moves" * bool(is_still),
-        with_depth(sketch, rest),
-        family="modes",
-    )
+    return Scene(mode_title(study, number), with_depth(sketch, rest), family="modes")
 
 
 def pole_parts(study: Study) -> list[str]:

@@ -1,7 +1,4 @@
-"""Flat positions and redundant constraints.
-
-In a flat position the reactions are undefined, so the audit of momentum keeps less margin than elsewhere.
-"""
+"""Flat positions and redundant constraints."""
 
 import numpy as np
 import pytest
@@ -31,9 +28,7 @@ def crank_angle(count, angle, rate, times):
 @pytest.mark.parametrize("count, one_coupler", [(2, False), (3, False), (3, True), (6, False), (6, True)])
 @pytest.mark.parametrize("rate", [-1, -1.37, 2.9, 5, -12])
 def test_parallel_cranks_go_round(count, one_coupler, rate):
-    result = solved(
-        5, margin=10, **parallel_cranks(count, np.pi / 2, one_coupler, initial={"angular_velocity": {"crank0": rate}})
-    )
+    result = solved(5, **parallel_cranks(count, np.pi / 2, one_coupler, initial={"angular_velocity": {"crank0": rate}}))
     expected = crank_angle(count, np.pi / 2, rate, result["time"])
     close(result["beams/crank0/angle"], expected)
     close(result[f"beams/crank{count - 1}/angle"], expected)
@@ -50,7 +45,7 @@ def test_scipys_methods_pass_flat_positions(method):
 def test_start_in_the_flat_position_with_one_way_out(rate):
     initial = {"angular_velocity": {"crank0": rate}} if rate else {}
     with pytest.warns(simdyn.SimdynWarning, match="flat position"):
-        result = solved(2, margin=2, **parallel_cranks(3, 0, True, initial=initial))
+        result = solved(2, **parallel_cranks(3, 0, True, initial=initial))
     close(result["beams/crank1/angle"], crank_angle(3, 0, rate, result["time"]))
 
 
@@ -60,14 +55,14 @@ def test_start_in_the_flat_position_takes_one_of_two_branches(support):
     scenario = parallel_cranks(2, 0, initial={"angular_velocity": {"crank0": 2}})
     scenario["supports"]["G0"] = support
     with pytest.warns(simdyn.SimdynWarning, match="flat position"):
-        result = solved(2, margin=2, **scenario)
+        result = solved(2, **scenario)
     assert min(abs(result["beams/crank1/angular_velocity"][0] / 2 - ratio) for ratio in (1, -3)) < 1e-6
 
 
 def test_driven_parallelogram_with_samples_on_the_flat_positions():
     scenario = parallel_cranks(2, np.pi / 2)
     scenario["supports"]["G0"] = {"type": "pin", "speed": "60 rpm"}
-    result = solved(2, margin=10, **scenario)
+    result = solved(2, **scenario)
     close(result["beams/crank1/angle"], 2 * np.pi * result["time"])
 
 

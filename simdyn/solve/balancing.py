@@ -4,30 +4,42 @@ import numpy as np
 
 from ..kernels import calls
 from ..kernels.calls import perform
-from ..kernels.system import NO_BALANCE, System
+from ..kernels.system import ELASTIC, NO_BALANCE, System
 from ..model.model import Model
-from .algebra import Mover, marker_motion
+from .algebra import Mover, gradients_times, marker_motion
 from .placing import Placer
 
 
-def balance_massless(model: Model, system: System) -> list[str]:
-    """Returns what is loaded although nothing resists it, if anything."""
-    for _ in range(50):
+def unresisted(model: Model, system: System) -> list[str]:
+    """What the loads would move a finite way in no time, with no spring or damper to say how far."""
+    massless, system.massless = system.massless, 0
+    perform(system, calls.UPDATE_SLOPE)
+    system.massless, system.balance.entry_gap[:] = massless, system.rows.gap
+    is_far = perform(system, calls.FIND_SHIFT) > 1e-3 * system.shortest
+    move = system.balance.move.copy()
+    return model.moved_by(move, 1e-3) if is_far and not _works_springs(system, move) else []
+
+
+def _works_springs(system: System, move: np.ndarray) -> bool:
+    """Whether a move stretches or swings an elastic row. Swinging stiffens even one that is still relaxed."""
+    rows, shifts = system.rows, marker_motion(system, move)[0]
+    elastic = np.flatnonzero(rows.law == ELASTIC)
+    entries = rows.first_entry[elastic]
+    swings = shifts[rows.entry_marker[entries + 1]] - shifts[rows.entry_marker[entries]]
+    stretches = (gradients_times(system, move) * rows.lever)[elastic]
+    return bool(max(abs(swings).max(initial=0), abs(stretches).max(initial=0)) > 1e-4 * abs(move * system.reach).max())
+
+
+def balance_massless(model: Model, system: System) -> None:
+    """Where Newton's method finds no stiffness to go by, follow the loads for a while. `system.fault` tells of failure."""
+    for _ in range(60):
         perform(system, calls.UPDATE_SLOPE)
         fault = system.fault
-        if fault == NO_BALANCE and (shift := perform(system, calls.FIND_SHIFT)) > 1e3 * system.length:
-            if not _bends_springs(system, system.balance.move):
-                return model.moved_by(system.balance.move, 1e-3)
-            Mover(system).move(system.balance.move, 0.1 * system.shortest / shift)
+        if fault == NO_BALANCE:
+            shift, move = perform(system, calls.FIND_SHIFT), system.balance.move
+            if not 0 < shift < np.inf:
+                return
+            Mover(system).move(move, np.copysign(0.2 * system.shortest / shift, move @ system.balance.push))
         Placer(model, system).assemble()
         if fault != NO_BALANCE:
-            break
-    return []
-
-
-def _bends_springs(system: System, move: np.ndarray) -> bool:
-    """Whether a move swings a spring or cable, which then stiffens it although it is not yet stretched."""
-    rows, shifts = system.rows, marker_motion(system, move)[0]
-    entries = rows.first_entry[:-1][(rows.stiffness > 0) & (rows.lever == 1)]
-    swings = shifts[rows.entry_marker[entries + 1]] - shifts[rows.entry_marker[entries]]
-    return bool(abs(swings).max(initial=0) > 1e-4 * abs(shifts).max())
+            return

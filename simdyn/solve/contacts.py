@@ -11,10 +11,10 @@ from ..kernels.stepping import Stepper
 from ..kernels.system import ELASTIC, JAMMED, NO_BALANCE, RIGID, WORK, System
 from ..model.assembly import Friction
 from ..model.loads import Blow
-from ..model.model import Model
+from ..model.model import Model, listed
 from .algebra import audit_states, gradients_times, velocities
-from .balancing import balance_massless
-from .failures import refuse_unmet
+from .balancing import balance_massless, unresisted
+from .failures import failure, refuse_unmet
 from .impacts import Impact
 from .outcome import Event, Outcome
 from .switching import Switching, activate, slide
@@ -67,12 +67,18 @@ class Contacts:
         if len(self.rigid) or self.frictions:
             self._hold_or_seize(touching)
         if system.massless:
-            perform(system, calls.UPDATE_SLOPE)
-            if system.fault == NO_BALANCE:
-                balance_massless(self.model, system)
+            self._balance()
             if (booked == audit_states(system)).all():  # such freedoms jump with their loads, which do that work
                 audit_states(system)[WORK] += perform(system, calls.ENERGY) - energy
         self._log_changes(before, hitting, is_start)
+
+    def _balance(self) -> None:
+        if names := unresisted(self.model, self.system):
+            cause = f"the loads move the massless {listed(names)}, and nothing resists. Give it a mass."
+            raise failure(self.model, f"the motion cannot go on at t = {self.system.time:.6g} s: {cause}")
+        perform(self.system, calls.UPDATE_SLOPE)
+        if self.system.fault == NO_BALANCE:
+            balance_massless(self.model, self.system)
 
     def _hold_or_seize(self, touching: np.ndarray) -> None:
         try:

@@ -56,9 +56,9 @@ def stalled(model: Model, system: System, time: float, failed_time: float) -> So
         cause = "friction jams it: no sliding force agrees with the normal force that it causes"
     elif fault == NO_BALANCE:
         dropped = system.matrix.status[system.matrix.place[: system.velocities]] == DROPPED
-        cause = f"the massless {listed(model.moved_by(1.0 * dropped))} loses its equilibrium. Give it a mass"
+        cause = f"there is no equilibrium for the massless {listed(model.moved_by(1.0 * dropped))}. Add a mass"
         if dropped[model.arrays.slender_spins].any():
-            cause += ", or make it a body: a slender beam has no inertia about its own axis"
+            cause += ", or use a body: a slender beam has no inertia about its own axis"
     elif not np.isfinite(system.slope).all() or abs(system.applied).max(initial=0) <= 1e-3 * abs(system.rows.force).max(
         initial=0
     ):

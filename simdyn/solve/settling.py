@@ -169,7 +169,7 @@ class Settling(Equilibrium):
         growth = 3.0 if distance > 3e-2 * self.travelled else 10.0
         self.step = min(self.step * min(growth, max(0.7, 1 / (effort + 1e-300))), 1e8 * self.newton_step)
         if distance < 1e-13 * system.length and self.step >= self.newton_step:
-            self.noise *= 2  # it stands still, so what is left is rounding; the audit judges it
+            self.noise = min(2 * self.noise, 1e-8)  # it stands still, so what is left is rounding; the audit judges it
 
     def _linear_move(self, inertia: float) -> np.ndarray | None:
         """Solve the step's linear system, changing contacts until none objects. Updates the row forces."""
@@ -211,7 +211,8 @@ class Settling(Equilibrium):
         if not effort < 2.5:
             return effort
         self.mover.move(move)
-        correction = self.project(system.matrix.stiffness, inertia, 1e-2 * distance)
+        # Off the constraints a redundant row looks independent, and would lock the rest.
+        correction = self.project(system.matrix.stiffness, inertia, 0.0 if system.redundant else 1e-2 * distance)
         if correction is None:
             return np.inf
         move += correction

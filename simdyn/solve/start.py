@@ -11,7 +11,7 @@ from ..kernels.system import ELASTIC, System
 from ..model.model import Model, listed
 from ..scenario.schema import Scenario
 from .algebra import kept_rows
-from .balancing import balance_massless
+from .balancing import balance_massless, unresisted
 from .branching import choose_branch
 from .exceptional import refuse_exceptional
 from .failures import not_finite
@@ -115,8 +115,10 @@ def _unbalanced_load(system: System) -> np.ndarray:
 
 
 def _balance_massless(model: Model, system: System) -> None:
-    if system.massless and (names := balance_massless(model, system)):
+    if system.massless and (names := unresisted(model, system)):
         table = model.scenario.table_of.get(names[0], "points")
         cause = f"the loads move {listed(names)}, but nothing resists: no mass, inertia, damping or stiffness."
         raise model.scenario.source.error((table, names[0]), f'{cause} Give it a mass, or use type = "settle".')
+    if system.massless:
+        balance_massless(model, system)
     perform(system, calls.UPDATE_SLOPE)

@@ -70,7 +70,9 @@ class Switching:
         names = listed(
             self.model.held_by([*contacts, *(friction.first_stick for friction in self.model.assembly.frictions)])
         )
-        raise self._failure(f"{names} jam: no friction agrees with the normal forces that it causes")
+        if system.frictions.count:
+            raise self._failure(f"{names} jam: no friction agrees with the normal forces that it causes")
+        raise self._failure(f"{names} can neither hold nor let go. Give a mass to the points that it acts on")
 
     def _failure(self, cause: str) -> SolveError:
         return failure(self.model, f"the motion cannot go on at t = {self.system.time:.6g} s: {cause}.")

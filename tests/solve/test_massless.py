@@ -225,3 +225,26 @@ def test_free_end_of_a_spring_goes_along():
     )
     close(result["points/A/position"][-1], [4, -8 * G])
     close(result["springs/coil/N"], 0)
+
+
+@pytest.mark.parametrize("force", [[1, 1], [-1, 1]])
+def test_massless_rod_does_not_jump_into_line_with_its_load(force):
+    with pytest.raises(simdyn.ScenarioError, match="rod.*nothing resists"):
+        solved(
+            1,
+            points={"A": [0, 0], "B": [1, 0]},
+            beams={"rod": {"points": ["A", "B"]}},
+            supports={"A": "pin"},
+            loads={"F": {"at": "B", "force": force}},
+        )
+
+
+def test_pushed_free_end_of_a_spring_swings_round():
+    result = solved(
+        1,
+        points={"A": [0, 0], "K": [0.6, 0.8]},
+        springs={"coil": {"points": ["A", "K"], "stiffness": 10}},
+        supports={"A": "pin"},
+        loads={"F": {"at": "K", "force": [0, -5]}},
+    )
+    close(result["points/K/position"][-1], [0, -1.5])

@@ -153,17 +153,20 @@ def _component(beams: Beams, component: int, force: Vector, moment: Vector) -> f
 
 
 @inner
-def _note_extremes(beams: Beams, along: float, force: Vector, moment: Vector) -> None:
-    """A later value must be larger beyond rounding, so that the least s stands for a level stretch."""
+def _note_extremes(beams: Beams, along: float, force: Vector, moment: Vector, is_root: bool) -> None:
+    """A later value must be larger beyond rounding, so that the least s stands for a level stretch.
+
+    A root of the derivative needs no such margin over a place right beside it.
+    """
     s, extremes = beams.segment_start[beams.segment] + along, beams.extremes
     beams.largest_force = larger(beams.largest_force, norm(force))
     for component in range(beams.components):
         value, at = _component(beams, component, force, moment), 4 * component
         is_moment = 3 * component >= 2 * beams.components or (beams.components == 6 and component == 3)
-        blur = 1e-11 * (beams.largest_moment + beams.largest_force * beams.length if is_moment else beams.largest_force)
-        if value > extremes[at] + blur:
+        blur = 1e-10 * (beams.largest_moment + beams.largest_force * beams.length if is_moment else beams.largest_force)
+        if value > extremes[at] + (0.0 if is_root and s - extremes[at + 1] < 1e-4 * beams.length else blur):
             extremes[at], extremes[at + 1] = value, s
-        if value < extremes[at + 2] - blur:
+        if value < extremes[at + 2] - (0.0 if is_root and s - extremes[at + 3] < 1e-4 * beams.length else blur):
             extremes[at + 2], extremes[at + 3] = value, s
 
 
@@ -195,25 +198,37 @@ def _note_root(system: System, beams: Beams, axis: int, of_moment: bool, low: fl
         else:
             low, at_low, at_high, side = root, value, 0.5 * at_high if side == 1 else at_high, 1
     force, moment = _face_at(system, beams, root)
-    _note_extremes(beams, root, force, moment)
+    _note_extremes(beams, root, force, moment, True)
     return root
 
 
 @inner
-def _walk_to(system: System, beams: Beams, along: float) -> None:
+def _pace_to(system: System, beams: Beams, along: float) -> None:
     inset = SAME_PLACE * beams.length  # keeps a load that ends at a station on its own side
     if along - beams.cut > 2.0 * inset and beams.is_loaded:
-        _note_extremes(beams, beams.cut, beams.face[0], beams.face[1])
+        _note_extremes(beams, beams.cut, beams.face[0], beams.face[1], False)
         for axis in range(0, 3, 2 if beams.components == 3 else 1):
             turn = _note_root(system, beams, axis, False, beams.cut + inset, along - inset)
             if axis > 0:
                 _note_root(system, beams, axis, True, beams.cut, turn)
                 _note_root(system, beams, axis, True, turn, along)
         force, moment = _face_at(system, beams, along)
-        _note_extremes(beams, along, force, moment)
+        _note_extremes(beams, along, force, moment, False)
     else:
         force, moment = _face_at(system, beams, along)
     beams.face[0], beams.face[1], beams.cut = force, moment, along
+
+
+@inner
+def _walk_to(system: System, beams: Beams, along: float) -> None:
+    """A load given by a formula may have many peaks between two stations, so it is walked in short paces."""
+    paces, start, first_spread = 1, beams.cut, system.segments.first_spread
+    for spread in range(first_spread[beams.segment], first_spread[beams.segment + 1]):
+        if system.loads.spread_formula[spread] >= 0 and beams.is_loaded:
+            paces = 8
+    for pace in range(1, paces):
+        _pace_to(system, beams, start + (along - start) * pace / paces)
+    _pace_to(system, beams, along)
 
 
 @inner

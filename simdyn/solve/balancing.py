@@ -31,7 +31,7 @@ def _works_springs(system: System, move: np.ndarray) -> bool:
 
 
 def balance_massless(model: Model, system: System) -> None:
-    """Where Newton's method finds no stiffness to go by, follow the loads for a while. `system.fault` tells of failure."""
+    """Where Newton's method finds no stiffness to go by, follow the loads. `system.fault` tells of failure."""
     for _ in range(60):
         perform(system, calls.UPDATE_SLOPE)
         fault = system.fault

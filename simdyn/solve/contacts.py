@@ -17,6 +17,7 @@ from .balancing import balance_massless, unresisted
 from .failures import failure, refuse_unmet
 from .impacts import Impact
 from .outcome import Event, Outcome
+from .placing import Placer
 from .switching import Switching, activate, slide
 
 _TOUCHING = 1e-10  # of the model's length
@@ -78,6 +79,13 @@ class Contacts:
             raise failure(self.model, f"the motion cannot go on at t = {self.system.time:.6g} s: {cause}")
         perform(self.system, calls.UPDATE_SLOPE)
         if self.system.fault == NO_BALANCE:
+            balance_massless(self.model, self.system)
+        for _ in self.rigid:  # in jumping to its equilibrium, a massless point may have passed a wall
+            passed = self.rigid[self.system.rows.gap[self.rigid] > 1e-8 * self.system.length][:1]
+            if not len(passed):
+                break
+            self.system.rows.active[passed] = 1
+            Placer(self.model, self.system).assemble()
             balance_massless(self.model, self.system)
 
     def _hold_or_seize(self, touching: np.ndarray) -> None:

@@ -36,6 +36,7 @@ class Equilibrium:
         matrix.softening = 0.0
         self.is_kept = matrix.status[self.pivots] == KEPT
         self.is_rigid = system.velocities - len(model.arrays.idle_spins) == np.count_nonzero(self.is_kept)
+        self.was_redundant = system.redundant > 0  # then the rank must be watched
         self.force_scale = self.travelled = 0.0
         self.noise = 4e-15 * max(system.length / system.shortest, 10)  # of the forces, from rounding directions
 
@@ -49,6 +50,7 @@ class Equilibrium:
         system, status = self.system, self.system.matrix.status
         if afresh:
             choose_pivots(system)
+            self.was_redundant |= system.redundant > 0
         status[self.columns] = KEPT
         status[self.pivots[self.springs]] = np.where(system.rows.active[self.springs], KEPT, OFF)
         self.is_kept = status[self.pivots] == KEPT
@@ -56,7 +58,7 @@ class Equilibrium:
     def adopt_state(self) -> None:
         """Take up a state and active rows that were set from outside."""
         perform(self.system, calls.UPDATE_GEOMETRY)
-        self.set_statuses(afresh=bool(self.system.redundant or self.is_stop.any() or self.system.frictions.count))
+        self.set_statuses(afresh=bool(self.was_redundant or self.is_stop.any() or self.system.frictions.count))
 
     def largest_force(self, by_column: np.ndarray) -> float:
         return float(abs(by_column / self.system.reach).max(initial=0))

@@ -17,6 +17,7 @@ from .tangent import Tangent
 
 _DENSE_SIZE = 600  # columns with mass
 _USUAL_COUNT = 50
+_TRACE = 1e-12  # of the shift, on a mass that every part has: it keeps idle freedoms still
 
 
 class _Vibration:
@@ -34,7 +35,7 @@ class _Vibration:
         self.shift = self._factor_shifted(masses)
         self.tangent = Tangent(system) if _has_skew(system) else None
         if self.tangent:
-            symmetric = matrix.stiffness + self.shift * (masses + 1e-12 * settling.metric)
+            symmetric = matrix.stiffness + self.shift * (masses + _TRACE * settling.metric)
             compliance = np.where(settling.is_kept, system.rows.compliance, 1.0)
             self.factors = self.tangent.factor(
                 symmetric + self.tangent.gradients(settling.is_kept), matrix.skew, compliance
@@ -47,7 +48,7 @@ class _Vibration:
         shift = max(settling.force_scale / system.length, 1e-4 * softest if len(settling.springs) else 0.0)
         shift = shift / settling.total_mass or 1 / system.period**2
         for _ in range(200):
-            settling.factor(system.matrix.stiffness + shift * masses, 1e-12 * shift)
+            settling.factor(system.matrix.stiffness + shift * masses, _TRACE * shift)
             if not system.matrix.wrong_signs:
                 return shift
             shift *= 4
@@ -80,7 +81,7 @@ class _Vibration:
             inverses, loads = 1 / shifted, mass @ vectors
         chosen = np.argsort(-abs(inverses))[:count]
         with np.errstate(all="ignore"):
-            squares = 1 / inverses[chosen] - self.shift
+            squares = 1 / inverses[chosen] - self.shift * (1 + _TRACE)
         squares[abs(squares) < 1e-7 * self.settling.slowest**2 + 1e-11 * self.shift] = 0  # a neutral freedom
         order = np.argsort(squares.real, kind="stable")
         return squares[order], np.array([self._respond(load.real) for load in loads.T[chosen[order]]])

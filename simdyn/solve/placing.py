@@ -123,7 +123,7 @@ class Placer:
             wishes = [(*marker_jacobian(system, marker), miss) for marker, miss in zip(markers, misses, strict=True)]
             rows = kept_rows(system)
             move = damping * self.least_move(rows, np.zeros(len(rows)), wishes)
-            if self.mover.distance(move) < 1e-13 * system.length:
+            if self.mover.distance(move) < 1e-13 * system.length + (0 if has_moved else 1e-6 * missed):
                 if has_moved or missed < 1e-9 * system.length:
                     break
                 # Straight toward or away from a pivot no direction is better than another, until it is off the line.

@@ -102,6 +102,7 @@ class Settling(Equilibrium):
             refuse_exceptional(self.model, rigid, system.load.copy())
         pull = float(abs(system.load / system.reach).sum()) + float(abs(system.applied / system.reach).sum())
         self.force_scale = max(self.force_scale, self.largest_force(system.load), self.largest_force(system.applied))
+        pull = max(pull, self.force_scale)
         squared = pull / (2 * self.total_mass * system.length)
         if len(self.springs):
             push = system.load / self.metric[self.diagonal]
@@ -127,6 +128,7 @@ class Settling(Equilibrium):
         perform(system, calls.UPDATE_STIFFNESS, False)
         self.force_scale = max(self.force_scale, self.largest_force(system.applied))
         scale = max(self.force_scale, float(abs(rows.force / rows.lever).max(initial=0)))
+        scale = scale if self.force_scale else max(scale, self.total_mass * system.length * self.slowest**2)
         is_quiet = self.largest_force(system.load) <= self.noise * scale
         is_quiet &= float(abs(self.defects() * rows.lever).max(initial=0)) <= 1e-14 * (system.length + self.travelled)
         self.quiet_steps = self.quiet_steps + 1 if is_quiet else 0
@@ -145,6 +147,9 @@ class Settling(Equilibrium):
         if move is None or not effort < 2.5:
             system.state[:], rows.force[:], rows.active[:] = saved[:3]
             self.adopt_state()
+            if self.project(0.0, inertia, 0.0) is None:  # what the last step left must not spoil the shorter one
+                system.state[:], rows.force[:] = saved[:2]
+                self.adopt_state()
             self.step *= 0.35
             self.velocity *= 0.5
             self.quiet_steps = 0
@@ -164,8 +169,6 @@ class Settling(Equilibrium):
             or abs(self.shift[self.mover.turning]).max(initial=0) > _MANY_TURNS
         ):
             raise self._no_rest()
-        if system.redundant:
-            self.set_statuses(afresh=True)
         growth = 3.0 if distance > 3e-2 * self.travelled else 10.0
         self.step = min(self.step * min(growth, max(0.7, 1 / (effort + 1e-300))), 1e8 * self.newton_step)
         if distance < 1e-13 * system.length and self.step >= self.newton_step:
@@ -212,7 +215,11 @@ class Settling(Equilibrium):
             return effort
         self.mover.move(move)
         # Off the constraints a redundant row looks independent, and would lock the rest.
-        correction = self.project(system.matrix.stiffness, inertia, 0.0 if system.redundant else 1e-2 * distance)
+        correction = self.project(system.matrix.stiffness, inertia, 0.0 if self.was_redundant else 1e-2 * distance)
+        if correction is not None and self.was_redundant:  # a row may have stopped being redundant
+            self.set_statuses(afresh=True)
+            more = self.project(system.matrix.stiffness, inertia, 0.0)
+            correction = None if more is None else correction + more
         if correction is None:
             return np.inf
         move += correction

@@ -417,3 +417,16 @@ def test_energy_never_grows_no_wall_is_passed_and_no_rope_pushes(seed):
     rope = scenario["ropes"]["rope"]
     assert not (result["ropes/rope/N"] < -1e-6).any()
     assert rope["EA"] or result["ropes/rope/length"].max() < rope["length"] + 1e-8
+
+
+def test_massless_point_does_not_jump_through_a_wall():
+    result = solved(
+        1,
+        points={"A": [0, 1], "K": [0, 0]},
+        springs={"coil": {"points": ["A", "K"], "stiffness": 10}},
+        supports={"A": "pin"},
+        stops=floor("K", 0.2),
+        loads={"F": {"at": "K", "force": [0, -5], "during": [0.25, 0.75]}},
+    )
+    close(result["points/K/position"][[0, 100, 200], 1], [0, -0.2, 0])
+    close(result["stops/floorK/force"][100], 3)

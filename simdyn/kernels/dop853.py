@@ -1,7 +1,6 @@
 """Many steps of Dormand and Prince's method of order 8, each projected onto the constraints.
 
-The error estimate and dense output follow Hairer, Norsett and Wanner, Solving Ordinary Differential
-Equations I, sections II.5 and II.6; the coefficients come from SciPy.
+The coefficients of the method, its error estimate and its dense output come from SciPy's DOP853.
 """
 
 import math
@@ -209,7 +208,7 @@ def _dense_output(system: System, stepper: Stepper) -> None:
 
 @inner
 def _growth(system: System, stepper: Stepper, error: float) -> float:
-    """How much longer the next step may be, by Gustafsson's two controllers (Hairer and Wanner, II, IV.2 and IV.8).
+    """How much longer the next step may be, by Gustafsson's two controllers.
 
     Where the fastest vibration limits the step, a damped one keeps it from swinging about that limit.
     Elsewhere a step that has been shrinking is expected to go on doing so.

@@ -9,7 +9,7 @@ from .rows import spread_wrench
 from .system import NODE, ON_BODY, PER_HEIGHT, PER_SPAN, TURNING, System
 from .vectors import ZERO, Vector, add, add_times, copy, cross, dot, larger, norm, read_vector, smaller, sub, times
 
-# Four-point Gauss-Lobatto inside its seven-point Kronrod extension, on [0, 1] (Gander and Gautschi, 2000).
+# Four-point Gauss-Lobatto inside its seven-point Kronrod extension, on [0, 1].
 _A, _B = 0.5 * math.sqrt(2 / 3), 0.5 / math.sqrt(5)
 _NODES = (0.0, 0.5 - _A, 0.5 - _B, 0.5, 0.5 + _B, 0.5 + _A, 1.0)
 _KRONROD = (11 / 420, 36 / 245, 125 / 588, 8 / 35, 125 / 588, 36 / 245, 11 / 420)

@@ -1,4 +1,4 @@
-"""The rank of a sparse matrix, by Givens rotations into a fixed pattern (George and Heath, 1980; Heath, 1982).
+"""The rank of a sparse matrix, by Givens rotations into a fixed pattern: George and Heath's method.
 
 Unlike pivots of J J', this does not square the condition, which a long truss could not afford.
 """

@@ -148,5 +148,5 @@ class ModeShape(Displaced):
     def carried(self, part: str, drawn: np.ndarray) -> np.ndarray:
         places, turn = Pose.carried(self, part, drawn), self._shift(f"turns/{part}")
         levers = places[0] - self.placement(part).center[0]
-        swing = np.cross(turn if np.ndim(turn) else (0, 0, turn), levers)
+        swing = np.cross(turn if np.ndim(turn) else turn * np.eye(3)[2], levers)
         return self._moved(places, spatial(self._shift(f"centers/{part}")) + swing)

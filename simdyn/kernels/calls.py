@@ -8,12 +8,12 @@ from .dynamics import solve_with_friction, update_all, update_geometry
 from .energy import kinetic_and_momentum, potential_energy
 from .equations import close_gaps, close_rates, outside_effects, update_slope
 from .jit import kernel
-from .kinematics import displace
 from .linear import choose_pivots, complete_and_factor, factor_mass, find_self_stress, solve
 from .massless import find_shift
 from .measure import Measures, measure
 from .rank import Triangle, triangulate
 from .records import write_record
+from .resting import Rest, factor_at_rest, largest_turn, move, remove_defects, solve_step, take_stock
 from .rows import row_times
 from .stepping import Stepper
 from .stiffness import find_residual, update_stiffness
@@ -22,12 +22,13 @@ from .system import System
 
 # Each task is the kernel of its name, unless its branch says more. Those from ADVANCE on need `other`.
 UPDATE_ALL, UPDATE_GEOMETRY, UPDATE_SLOPE, CHOOSE_PIVOTS, FACTOR_MASS, COMPLETE_AND_FACTOR = range(6)
-SOLVE, SOLVE_WITH_FRICTION, FIND_SELF_STRESS, DISPLACE, GRADIENTS_TIMES_ANSWER = range(6, 11)
+SOLVE, SOLVE_WITH_FRICTION, FIND_SELF_STRESS, MOVE, GRADIENTS_TIMES_ANSWER = range(6, 11)
 FIND_RESIDUAL, UPDATE_STIFFNESS, FIND_SHIFT, CLOSE_GAPS, CLOSE_RATES, OUTSIDE_EFFECTS, ENERGY = range(11, 18)
-ADVANCE, RESTART, PROJECT, NOTE_PEAKS, UPDATE_ALLOWED, LONGEST_STEP, WRITE_RECORD = range(18, 25)
-MEASURE, TRIANGULATE = range(25, 27)
+LARGEST_TURN, TRIANGULATE = range(18, 20)
+ADVANCE, RESTART, PROJECT, NOTE_PEAKS, UPDATE_ALLOWED, LONGEST_STEP, WRITE_RECORD = range(20, 27)
+TAKE_STOCK, FACTOR_AT_REST, SOLVE_STEP, REMOVE_DEFECTS, MEASURE = range(27, 32)
 
-_system_at, _stepper_at, _measures_at, _triangle_at = map(viewer, (System, Stepper, Measures, Triangle))
+_system_at, _stepper_at, _rest_at, _measures_at, _triangle_at = map(viewer, (System, Stepper, Rest, Measures, Triangle))
 
 
 @kernel
@@ -51,8 +52,10 @@ def _perform(main: int, other: int, task: int, number: float) -> float:
         solve_with_friction(system)
     elif task == FIND_SELF_STRESS:
         find_self_stress(system)
-    elif task == DISPLACE:  # by a multiple of the answer
-        displace(system, system.answer, number)
+    elif task == MOVE:
+        move(system, number)
+    elif task == LARGEST_TURN:
+        return largest_turn(system)
     elif task == GRADIENTS_TIMES_ANSWER:  # into the target
         for row in range(system.rows.count):
             system.target[row] = row_times(system, row, system.answer)
@@ -85,6 +88,14 @@ def _perform(main: int, other: int, task: int, number: float) -> float:
         return longest_step(system, stepper)
     elif task == WRITE_RECORD:
         write_record(system, stepper)
+    elif task == TAKE_STOCK:
+        take_stock(system, _rest_at(other))
+    elif task == FACTOR_AT_REST:
+        factor_at_rest(system, _rest_at(other))
+    elif task == SOLVE_STEP:
+        solve_step(system, _rest_at(other))
+    elif task == REMOVE_DEFECTS:
+        return remove_defects(system, _rest_at(other), number)
     elif task == MEASURE:
         measure(system, _measures_at(other))
     elif task == TRIANGULATE:
@@ -93,5 +104,5 @@ def _perform(main: int, other: int, task: int, number: float) -> float:
 
 
 def perform(main: Struct, task: int, number: float = 0.0, other: Struct | None = None) -> float:
-    """`main` is a system, or for TRIANGULATE a triangle. `other` is a stepper, or for MEASURE the measures."""
+    """`main` is a system, or for TRIANGULATE a triangle. `other` is the task's stepper, rest or measures."""
     return _perform(main.address, (other or main).address, task, float(number))

@@ -6,7 +6,7 @@ from scipy.sparse.linalg import splu
 
 from ..kernels import calls
 from ..kernels.calls import perform
-from ..kernels.system import ANGLE, DISTANCE, KEPT, NODE, ON_BODY, System
+from ..kernels.system import KEPT, NODE, ON_BODY, System
 
 
 def velocities(system: System) -> np.ndarray:
@@ -79,35 +79,21 @@ def marker_motion(system: System, by_column: np.ndarray) -> tuple[np.ndarray, np
 
 
 class Mover:
-    """Moves a system by finite amounts, and says how far a move turns its members."""
+    """Moves a system by finite amounts, and says how large a move is."""
 
     def __init__(self, system: System) -> None:
-        self.system, rows = system, system.rows
-        lines = np.flatnonzero((rows.kind == DISTANCE) & (rows.offset > 0))
-        ends = rows.entry_marker[rows.first_entry[lines, None] + np.arange(2)]
-        columns = np.where(system.markers.kind[ends] == NODE, system.markers.column[ends], system.velocities)
-        self.starts, self.ends = (columns[:, end, None] + np.arange(system.dimension) for end in range(2))
-        self.lengths = rows.offset[lines, None]
-        self.turning = (system.bodies.column[1:, None] + np.arange(system.dimension, 3 * system.dimension - 3)).ravel()
-        self.counted = np.flatnonzero((rows.state >= 0) & (rows.kind == ANGLE))
-        self.padded = np.zeros(system.velocities + 3)
+        self.system = system
 
     def turn(self, move: np.ndarray) -> float:
-        self.padded[:-3] = move
-        turn = abs((self.padded[self.ends] - self.padded[self.starts]) / self.lengths).max(initial=0)
-        return float(max(turn, abs(move[self.turning]).max()) if len(self.turning) else turn)
+        self.system.answer[:] = move
+        return perform(self.system, calls.LARGEST_TURN)
 
     def distance(self, move: np.ndarray) -> float:
-        return float(abs(move * self.system.reach).max(initial=0))
+        return float(np.maximum.reduce(abs(move * self.system.reach), initial=0))
 
     def move(self, move: np.ndarray, share: float = 1.0) -> None:
-        system, rows = self.system, self.system.rows
-        system.answer[:] = move
-        perform(system, calls.DISPLACE, share)
-        perform(system, calls.UPDATE_GEOMETRY)
-        if len(self.counted):
-            angles = rows.gap + rows.offset + system.signals.value[rows.signal]
-            system.state[rows.state[self.counted]] = angles[self.counted]
+        self.system.answer[:] = move
+        perform(self.system, calls.MOVE, share)
 
 
 def least_motion(

@@ -1,13 +1,12 @@
-"""The linear algebra of a system at or near rest.
-
-Elastic rows keep their force as an unknown, so that a steel cable is no harder than a rigid chain.
-"""
+"""A system at or near rest: which of its rows hold, and the forces in them."""
 
 import numpy as np
 from scipy import sparse
 
 from ..kernels import calls
 from ..kernels.calls import perform
+from ..kernels.resting import ROUNDING_GAP, Rest
+from ..kernels.struct import Zeros
 from ..kernels.system import ELASTIC, KEPT, OFF, RIGID, System
 from ..model.model import Model
 from .algebra import Mover, row_pivots
@@ -29,7 +28,7 @@ class Equilibrium:
         self.total_mass = float(((system.mass + added) / system.reach**2).sum()) / system.dimension
         self.springs = np.flatnonzero((rows.law == ELASTIC) & (rows.stiffness > 0))
         self.note_switches()
-        self.blur = 2e-15 * system.length / rows.lever * (rows.law == ELASTIC)
+        self.rest = Rest(metric=self.metric, **dict.fromkeys(("momentum", "correction"), Zeros(system.velocities)))
         rows.compliance[self.springs] = 1 / rows.stiffness[self.springs]
         rows.force[:] = self._elastic_forces()
         rows.active[self.is_cable] = rows.gap[self.is_cable] > -1e-12 * system.length
@@ -63,28 +62,16 @@ class Equilibrium:
     def largest_force(self, by_column: np.ndarray) -> float:
         return float(abs(by_column / self.system.reach).max(initial=0))
 
-    def _beyond_rounding(self, gaps: np.ndarray) -> np.ndarray:
-        """Times a great stiffness, rounding would be a force. The steps' own sums are far more exact."""
-        return gaps * (abs(gaps) > self.blur)
-
     def _elastic_forces(self) -> np.ndarray:
         rows = self.system.rows
-        return rows.stiffness * self._beyond_rounding(np.where(self.is_cable, rows.gap.clip(0), rows.gap))
+        stretch = np.where(self.is_cable, rows.gap.clip(0), rows.gap)
+        return rows.stiffness * stretch * (abs(stretch) * rows.lever > ROUNDING_GAP * self.system.length)
 
-    def defects(self) -> np.ndarray:
-        """By row: the gap that its force does not explain."""
-        rows = self.system.rows
-        if not len(self.springs):
-            return rows.gap * self.is_kept
-        return self._beyond_rounding(rows.gap - rows.compliance * rows.force) * self.is_kept
-
-    def factor(self, stiffness: np.ndarray | float, inertia: float) -> None:
-        """With H = stiffness + inertia * mass."""
-        system, value = self.system, self.system.matrix.value
-        np.multiply(self.metric, inertia, out=value[:-1])
-        value[:-1] += stiffness
-        firmest = float(abs(value[self.diagonal] / system.reach**2).max(initial=0))
-        perform(system, calls.COMPLETE_AND_FACTOR, max(firmest, self.force_scale / system.length))
+    def factor(self, inertia: float, shift: float = 0.0) -> None:
+        """With the stiffness last found, `inertia` times the metric and `shift` times the true mass."""
+        rest = self.rest
+        rest.stiffness_share, rest.inertia, rest.shift, rest.force_scale = 1.0, inertia, shift, self.force_scale
+        perform(self.system, calls.FACTOR_AT_REST, 0, rest)
 
     def _factor_rigid_rows(self, system: System) -> None:
         matrix = system.matrix
@@ -107,25 +94,17 @@ class Equilibrium:
             perform(system, calls.SOLVE)
             rows.force += system.reaction
 
-    def project(self, stiffness: np.ndarray | float, inertia: float, enough: float) -> np.ndarray | None:
-        """Remove the rows' defects. Returns the move that it took, or None if they do not shrink."""
-        system, rows = self.system, self.system.rows
-        correction, worst = np.zeros(system.velocities), np.inf
+    def project(self, inertia: float, enough: float, with_stiffness: bool = False) -> np.ndarray | None:
+        """Close the gaps that no force explains. Returns the move that it took, or None if they do not shrink."""
+        system, rest = self.system, self.rest
+        rest.stiffness_share, rest.inertia, rest.shift, rest.force_scale = (
+            with_stiffness,
+            inertia,
+            0.0,
+            self.force_scale,
+        )
         enough = enough * system.shortest / system.length + 1e-13 * (system.length + self.travelled)
-        for _ in range(12):
-            defects = self.defects()
-            before, worst = worst, float(abs(defects * rows.lever).max(initial=0))
-            if worst <= enough:
-                return correction
-            if not worst < 2 * before:
-                break
-            self.factor(stiffness, inertia)
-            system.load[:], system.target[:] = 0, -defects
-            perform(system, calls.SOLVE)
-            correction += system.answer
-            rows.force[self.springs] += system.reaction[self.springs]
-            self.mover.move(system.answer)
-        return None
+        return rest.correction.copy() if perform(system, calls.REMOVE_DEFECTS, enough, rest) else None
 
     def self_stress(self) -> tuple[np.ndarray, int]:
         """Row forces that equilibrium leaves open, and their degree. Contacts that merely touch count too."""

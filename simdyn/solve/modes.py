@@ -32,7 +32,7 @@ class _Vibration:
         self.heavy = np.setdiff1d(np.flatnonzero((system.mass > 0) | all_heavy), model.arrays.idle_spins)
         self.mass = (settling.mass if all_heavy else model.mass_matrix)[self.heavy][:, self.heavy]
         masses = settling.metric if all_heavy else matrix.mass
-        self.shift = self._factor_shifted(masses)
+        self.shift = self._factor_shifted(all_heavy)
         self.tangent = Tangent(system) if _has_skew(system) else None
         if self.tangent:
             symmetric = matrix.stiffness + self.shift * (masses + _TRACE * settling.metric)
@@ -41,14 +41,14 @@ class _Vibration:
                 symmetric + self.tangent.gradients(settling.is_kept), matrix.skew, compliance
             )
 
-    def _factor_shifted(self, masses: np.ndarray) -> float:
+    def _factor_shifted(self, all_heavy: bool) -> float:
         """Factor K + shift M with a shift that makes it positive, and a trace of stiffness for idle freedoms."""
         settling, system, rows = self.settling, self.system, self.system.rows
         softest = (rows.stiffness / rows.lever**2)[settling.springs].min(initial=np.inf)
         shift = max(settling.force_scale / system.length, 1e-4 * softest if len(settling.springs) else 0.0)
         shift = shift / settling.total_mass or 1 / system.period**2
         for _ in range(200):
-            settling.factor(system.matrix.stiffness + shift * masses, _TRACE * shift)
+            settling.factor((_TRACE + all_heavy) * shift, 0.0 if all_heavy else shift)
             if not system.matrix.wrong_signs:
                 return shift
             shift *= 4
@@ -97,7 +97,7 @@ def warn_if_unstable(settling: Settling, outcome: Outcome) -> None:
     if settling.is_rigid:
         return
     perform(system, calls.UPDATE_STIFFNESS, True)
-    settling.factor(system.matrix.stiffness, 1e-6 * settling.slowest**2)
+    settling.factor(1e-6 * settling.slowest**2)
     if system.matrix.wrong_signs:
         squares, modes = _Vibration(settling, all_heavy=True).lowest(min(3, _freedoms(settling, all_heavy=True)))
         if not _has_skew(system) or squares[0].real < 0 or squares.imag.any():

@@ -39,6 +39,9 @@ class Settling(Equilibrium):
         super().__init__(model, system)
         links = system.segments.row[system.segments.row >= 0]
         self.links = links[system.rows.law[links] == RIGID]
+        self.turning = np.add.outer(
+            system.bodies.column[1:], np.arange(system.dimension, 3 * system.dimension - 3)
+        ).ravel()
         self.way: list[Waypoint] = []
         self.steps = 0
 
@@ -52,7 +55,7 @@ class Settling(Equilibrium):
         for friction in self.model.assembly.frictions:
             rows.active[friction.first_stick : friction.end_stick] = 1
         self.set_statuses(afresh=bool(system.frictions.count))
-        self.time = self.travelled = 0.0
+        self.time = self.travelled = self.away = 0.0
         self.velocity, self.shift = np.zeros(system.velocities), np.zeros(system.velocities)
         self.way = []
         if self.is_rigid:
@@ -124,13 +127,13 @@ class Settling(Equilibrium):
 
     def take_step(self) -> bool:
         """One step, or an attempt at one. Returns whether the system is at rest."""
-        system, rows = self.system, self.system.rows
+        system, rows, rest = self.system, self.system.rows, self.rest
         perform(system, calls.UPDATE_STIFFNESS, False)
-        self.force_scale = max(self.force_scale, self.largest_force(system.applied))
-        scale = max(self.force_scale, float(abs(rows.force / rows.lever).max(initial=0)))
-        scale = scale if self.force_scale else max(scale, self.total_mass * system.length * self.slowest**2)
-        is_quiet = self.largest_force(system.load) <= self.noise * scale
-        is_quiet &= float(abs(self.defects() * rows.lever).max(initial=0)) <= 1e-14 * (system.length + self.travelled)
+        perform(system, calls.TAKE_STOCK, 0, rest)
+        self.force_scale = max(self.force_scale, rest.largest_load)
+        scale = max(self.force_scale or self.total_mass * system.length * self.slowest**2, rest.largest_force)
+        is_quiet = rest.largest_residual <= self.noise * scale
+        is_quiet &= rest.largest_defect <= 1e-14 * (system.length + self.travelled)
         self.quiet_steps = self.quiet_steps + 1 if is_quiet else 0
         if self.quiet_steps > 1:
             return True
@@ -147,7 +150,7 @@ class Settling(Equilibrium):
         if move is None or not effort < 2.5:
             system.state[:], rows.force[:], rows.active[:] = saved[:3]
             self.adopt_state()
-            if self.project(0.0, inertia, 0.0) is None:  # what the last step left must not spoil the shorter one
+            if self.project(inertia, 0.0) is None:  # what the last step left must not spoil the shorter one
                 system.state[:], rows.force[:] = saved[:2]
                 self.adopt_state()
             self.step *= 0.35
@@ -164,9 +167,9 @@ class Settling(Equilibrium):
         self.shift += move
         audit_states(system)[WORK] += loads @ move
         self._note(inertia)
-        if (
-            self.mover.distance(self.shift) > _FAR * system.length
-            or abs(self.shift[self.mover.turning]).max(initial=0) > _MANY_TURNS
+        self.away = self.mover.distance(self.shift)
+        if self.away > _FAR * system.length or (
+            len(self.turning) and abs(self.shift[self.turning]).max() > _MANY_TURNS
         ):
             raise self._no_rest()
         growth = 3.0 if distance > 3e-2 * self.travelled else 10.0
@@ -177,14 +180,12 @@ class Settling(Equilibrium):
     def _linear_move(self, inertia: float) -> np.ndarray | None:
         """Solve the step's linear system, changing contacts until none objects. Updates the row forces."""
         system, rows, matrix = self.system, self.system.rows, self.system.matrix
-        momentum = self.mass @ self.velocity / self.step
+        self.rest.momentum[:] = self.velocity / self.step
         for attempt in range(60):
-            self.factor(matrix.stiffness, inertia)
+            self.factor(inertia)
             if matrix.wrong_signs and not self._factor_as_tension(inertia):
                 return None
-            system.load += momentum
-            system.target[:] = -self.defects()
-            perform(system, calls.SOLVE)
+            perform(system, calls.SOLVE_STEP, 0, self.rest)
             move, forces = system.answer.copy(), rows.force + system.reaction
             if not (self.has_switches and switch_contacts(self, move, forces, one_at_a_time=attempt > 20)):
                 rows.force[:] = forces
@@ -202,23 +203,21 @@ class Settling(Equilibrium):
         perform(system, calls.UPDATE_STIFFNESS, False)
         rows.force[:] = forces
         perform(system, calls.FIND_RESIDUAL)
-        self.factor(system.matrix.stiffness, inertia)
+        self.factor(inertia)
         return not system.matrix.wrong_signs
 
     def _make_move(self, move: np.ndarray, inertia: float) -> float:
         """Move, and go back onto the constraints. Returns the step's effort: 1 is as much as it should take."""
         system, distance = self.system, self.mover.distance(move)
-        effort = max(
-            self.mover.turn(move) / _TURN, distance / (_REACH * (system.length + self.mover.distance(self.shift)))
-        )
+        effort = max(self.mover.turn(move) / _TURN, distance / (_REACH * (system.length + self.away)))
         if not effort < 2.5:
             return effort
         self.mover.move(move)
         # Off the constraints a redundant row looks independent, and would lock the rest.
-        correction = self.project(system.matrix.stiffness, inertia, 0.0 if self.was_redundant else 1e-2 * distance)
+        correction = self.project(inertia, 0.0 if self.was_redundant else 1e-2 * distance, with_stiffness=True)
         if correction is not None and self.was_redundant:  # a row may have stopped being redundant
             self.set_statuses(afresh=True)
-            more = self.project(system.matrix.stiffness, inertia, 0.0)
+            more = self.project(inertia, 0.0, with_stiffness=True)
             correction = None if more is None else correction + more
         if correction is None:
             return np.inf

@@ -79,7 +79,7 @@ def _way_to_rest(settling: Settling, samples: int, stress: np.ndarray, outcome: 
         if share:
             rows.active[one_sided] = ((start.forces > 0) & (end.forces > 0))[one_sided]
             settling.adopt_state()
-            settling.project(0.0, end.inertia, 1e-7 * system.length)
+            settling.project(end.inertia, 1e-7 * system.length)
             rows.force[:] = np.where((rows.law == ELASTIC) & (rows.one_sided == 0), rows.force, forces)
         yield _record(system, time, (end.state[speeds] - start.state[speeds]) / (end.time - start.time), stress)
         outcome.progress(number / samples)

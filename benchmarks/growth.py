@@ -98,8 +98,8 @@ def allocated_megabytes(work: Callable[[], Any]) -> float:
 
 
 def measure_motion(name: str, size: int) -> Figures:
-    def scenario(parts: int, duration: float) -> dict:
-        return MOVING[name](parts) | {"run": {"duration": duration, "samples": 11}}
+    def scenario(parts: int, duration: float, samples: int = 2) -> dict:
+        return MOVING[name](parts) | {"run": {"duration": duration, "samples": samples}}
 
     simdyn.run(scenario(10, 0.01))
     duration = 0.001
@@ -109,7 +109,8 @@ def measure_motion(name: str, size: int) -> Figures:
         if (evaluations := result["statistics/evaluations"]) >= LEAST_EVALUATIONS:
             break
         duration *= min(8, 1.2 * LEAST_EVALUATIONS / evaluations)
-    document = scenario(size, duration)
+    document = scenario(size, duration, samples=11)  # the timed run has two, so that it is all evaluations
+    result = simdyn.run(document, progress=False)
     with tempfile.TemporaryDirectory() as folder:
         return {
             ("time per evaluation", "µs"): 1e6 * cpu_seconds(lambda: simdyn.run(model, progress=False)) / evaluations,

@@ -28,10 +28,11 @@ from .stepping import (
 )
 from .struct import Floats
 from .system import AUDIT_STATES, DROPPED, System
-from .vectors import clear, copy, larger, norm, smaller
+from .vectors import copy, larger, norm, smaller
 
 _WIDTH = 16
 _WEIGHTS, _E5, _E3, _DENSE, _TIMES = 12, 16, 17, 18, 22  # rows of the tableau
+_CHUNK = 1024  # states whose sums stay in the processor's nearest cache
 _SAFETY = 0.9
 _ROUNDING = 1e-15
 _SHARE = 0.03  # a state's error is measured against at least this much of the largest of its kind
@@ -44,11 +45,14 @@ def _combine(system: System, stepper: Stepper, row: int, count: int, total: Floa
     """The step times a row of the tableau times the first `count` stages, for the first `size` states."""
     stride, stages, weights, step = system.size, stepper.stages, row * _WIDTH, stepper.old_step
     if size > 64:  # long loops, which the compiler vectorises
-        clear(total, size)
-        for stage in range(count):
-            weight = step * stepper.tableau[weights + stage]
-            for i in range(size if weight != 0.0 else 0):
-                total[i] += weight * stages[stage * stride + i]
+        for start in range(0, size, _CHUNK):
+            count_here = _CHUNK if start + _CHUNK < size else size - start
+            for i in range(count_here):
+                total[start + i] = 0.0
+            for stage in range(count):
+                weight, at = step * stepper.tableau[weights + stage], stage * stride + start
+                for i in range(count_here if weight != 0.0 else 0):
+                    total[start + i] += weight * stages[at + i]
         return
     i = 0
     while i < size:  # four sums at a time stay in registers; the last four may overlap

@@ -70,7 +70,9 @@ def factor_mass(system: System) -> None:
     matrix = system.matrix
     for attempt in range(2):  # refinement is rare, so what it needs is kept only once it has turned out to
         may_refine = attempt + matrix.refinements + matrix.softened > 0
-        copy(matrix.mass, matrix.value, entry_count(system))
+        clear(matrix.value, entry_count(system))
+        for k in range(matrix.mass_count):
+            matrix.value[matrix.mass_slot[k]] = matrix.mass_value[k]
         complete_and_factor(system, system.typical_mass if system.augments else 0.0, may_refine)
         if may_refine or not matrix.softened:
             return

@@ -215,6 +215,9 @@ class Matrix(Struct):
     target: Ints  # for each short column, where the products of its pairs of entries go
     value_slot: Ints  # where each value of J goes
     mass: Floats
+    mass_count: int  # the same without its zeros, which is less to read
+    mass_slot: Ints
+    mass_value: Floats
 
     value: Floats
     stiffness: Floats

@@ -105,8 +105,8 @@ class Catalogue:
     def _totals(self) -> Quantities:
         model, assembly = self.model, self.model.assembly
         is_motion = model.scenario.run.type == "motion"
-        mass = sum(marker.mass for marker in assembly.markers) + sum(body.inertia.mass for body in assembly.bodies)
-        level = -mass * (np.array(model.scenario.gravity_vector) @ assembly.origin[: model.scenario.dimension])
+        gravity = np.array(model.scenario.gravity_vector)
+        level = -assembly.total_mass * (gravity @ assembly.origin[: len(gravity)])  # the potential at its own origin
         audited = 1.0 if is_motion else np.nan  # the damping that brings a model to rest is no part of it
 
         def work(block: Block) -> np.ndarray:

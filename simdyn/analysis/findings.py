@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ..model.model import Model, listed
+from ..model.model import Model
+from ..scenario.text import listed
 from ..solve.outcome import Outcome
 from .audit import Audit, Check
 from .block import Block

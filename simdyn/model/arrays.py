@@ -209,7 +209,7 @@ class Arrays:
             gravity=[gravity, assembly.up],
             length=assembly.length,
             shortest=shortest,
-            total_mass=sum(marker.mass for marker in assembly.markers) + sum(b.inertia.mass for b in assembly.bodies),
+            total_mass=assembly.total_mass,
             typical_mass=self.typical_mass,
             largest_mass=(self.mass / self.reach**2).max(initial=self.typical_mass),
             period=min(falling_time, duration or (1.0 if falling_time == np.inf else np.inf)),

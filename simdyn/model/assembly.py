@@ -102,6 +102,10 @@ class Assembly:
     segments_of: dict[str, range] = field(default_factory=dict)  # of beams and chains
     guided: dict[str, tuple[str, list[np.ndarray]]] = field(default_factory=dict)  # by point: guide, free directions
 
+    @property
+    def total_mass(self) -> float:
+        return sum(marker.mass for marker in self.markers) + sum(body.inertia.mass for body in self.bodies)
+
     def place(self, point: str) -> np.ndarray:
         return padded(self.scenario.points[point]) - self.origin
 

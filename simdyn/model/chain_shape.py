@@ -4,7 +4,7 @@ import numpy as np
 from scipy.linalg import solveh_banded
 from scipy.optimize import brentq
 
-from .geometry import AXES, square_part, unit
+from .geometry import AXES, first_square_to
 
 _TAUT = 1e-9
 
@@ -30,8 +30,8 @@ def knots_along(outline: np.ndarray, lengths: np.ndarray) -> np.ndarray:
 def _arc(ends: np.ndarray, links: int, length: float, up: np.ndarray) -> np.ndarray:
     """Equal links with equal angles between them, bulging below the chord."""
     gap = np.linalg.norm(ends[1] - ends[0])
-    along = (ends[1] - ends[0]) / gap if gap else _first_square_to(up, AXES)
-    below = _first_square_to(along, (-up, *AXES))
+    along = (ends[1] - ends[0]) / gap if gap else first_square_to(up, AXES)
+    below = first_square_to(along, (-up, *AXES))
     widest = 2 * np.pi / links
     bend = widest
     if gap > 1e-12 * length:
@@ -44,11 +44,6 @@ def _arc(ends: np.ndarray, links: int, length: float, up: np.ndarray) -> np.ndar
     slopes = bend * ((links - 1) / 2 - np.arange(links))[:, None]
     steps = length / links * (np.cos(slopes) * along + np.sin(slopes) * below)
     return np.vstack((ends[0], ends[0] + np.cumsum(steps[:-1], axis=0), ends[1]))
-
-
-def _first_square_to(direction: np.ndarray, candidates: tuple[np.ndarray, ...] | np.ndarray) -> np.ndarray:
-    parts = (square_part(candidate, direction) for candidate in candidates)
-    return unit(next(part for part in parts if np.linalg.norm(part) > 1e-6))
 
 
 def _stretched_sketch(ends: np.ndarray, sketch: np.ndarray, length: float) -> np.ndarray | None:

@@ -1,6 +1,6 @@
-"""Small vector helpers. Everything here has three coordinates; the plane is z = 0."""
+"""Operations on single vectors. Each has three coordinates; the plane is z = 0."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -24,6 +24,12 @@ def cross(a: np.ndarray, b: np.ndarray) -> np.ndarray:
 def square_part(vector: np.ndarray, direction: np.ndarray) -> np.ndarray:
     """The part of `vector` that is square to a unit direction."""
     return vector - (vector @ direction) * direction
+
+
+def first_square_to(direction: np.ndarray, candidates: Iterable[np.ndarray]) -> np.ndarray:
+    """The unit direction square to `direction`, from the first candidate that does not lie along it."""
+    parts = (square_part(candidate, direction) for candidate in candidates)
+    return unit(next(part for part in parts if np.linalg.norm(part) > 1e-6))
 
 
 def complement(vectors: Sequence[np.ndarray], dimension: int = 3) -> list[np.ndarray]:

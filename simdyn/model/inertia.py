@@ -5,8 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..scenario.schema import Beam, Body, Chain, Disk, Rigid, Scenario, Shape, points_of
-from ..scenario.validate import path_length
+from ..scenario.schema import Beam, Body, Chain, Disk, Rigid, Scenario, Shape, path_length, points_of
 from .geometry import AXES, frame_about, padded, square_part, unit
 
 _ROUNDING = 1e-12
@@ -24,7 +23,7 @@ def total_mass(member: Beam | Chain, length: float) -> float:
 
 def inertia_of(scenario: Scenario, part: Rigid) -> Inertia:
     def place(center: str | tuple[float, ...]) -> np.ndarray:
-        return padded(scenario.points[center] if isinstance(center, str) else center)
+        return padded(scenario.coordinates_of(center))
 
     if isinstance(part, Beam):
         length = path_length(scenario, part.points)

@@ -8,9 +8,8 @@ import numpy as np
 from scipy import sparse
 
 from ..kernels.system import System
-from ..scenario.schema import Scenario
+from ..scenario.schema import Scenario, path_length
 from ..scenario.text import Invalid
-from ..scenario.validate import path_length
 from . import joints, parts
 from .arrays import Arrays
 from .assembly import Assembly, RigidBody
@@ -20,7 +19,6 @@ from .loads import Loading
 from .signals import SignalTable
 from .stations import beams_struct
 
-_MOST_NAMES = 8
 _TYPING = 2e-5  # of a beam's length
 
 
@@ -101,13 +99,6 @@ class Model:
         return [name for name in names if name != "ground"]
 
 
-def listed(names: list[str]) -> str:
-    """Names for a sentence, cut short where there are many."""
-    if len(names) > _MOST_NAMES:
-        return f"{', '.join(names[: _MOST_NAMES - 1])} and {len(names) - _MOST_NAMES + 1} more"
-    return " and ".join(filter(None, (", ".join(names[:-1]), *names[-1:])))
-
-
 def up_direction(scenario: Scenario) -> np.ndarray:
     gravity = padded(scenario.gravity_vector)
     return -unit(gravity / abs(gravity).max()) if gravity.any() else AXES[scenario.dimension - 1]
@@ -134,7 +125,7 @@ def _empty_assembly(scenario: Scenario, link_lengths: Iterable[np.ndarray]) -> A
     places = [padded(place) for point, place in scenario.points.items() if scenario.parts_at[point]]
     for body in scenario.bodies.values():
         centers = [body.center, *(shape.center for shape in body.shapes)]
-        places += [padded(scenario.points[c] if isinstance(c, str) else c) for c in centers if c is not None]
+        places += [padded(scenario.coordinates_of(center)) for center in centers if center is not None]
     low, high = np.min(places, axis=0), np.max(places, axis=0)
     sizes = [float(np.linalg.norm(high - low)), *(float(lengths.sum()) for lengths in link_lengths)]
     sizes += [2 * disk.radius for disk in scenario.disks.values()]

@@ -6,12 +6,11 @@ from itertools import pairwise
 import numpy as np
 
 from ..kernels.system import AXIS, DISTANCE, ELASTIC, PATH, RIGID, ROLL
-from ..scenario.schema import Bar, Chain, Disk, Mass, Rope, Spring, points_of
+from ..scenario.schema import Bar, Chain, Disk, Mass, Rope, Spring, path_length, points_of
 from ..scenario.source import Place
-from ..scenario.validate import path_length
 from .assembly import GROUND, Assembly, RigidBody, Row, Segment
 from .chain_shape import starting_knots
-from .geometry import AXES, complement, padded
+from .geometry import AXES, complement, padded, square_part
 from .inertia import inertia_of, principal, slender_axis, total_mass
 from .joints import ground_signal, guide_at
 
@@ -122,7 +121,7 @@ def add_contacts(assembly: Assembly) -> None:
         if not disk.rolls_on:
             continue
         body, normal, axis = assembly.body_of[name], padded(disk.rolls_on), padded(disk.axis or AXES[2])
-        upward = normal - (normal @ axis) * axis
+        upward = square_part(normal, axis)
         contact = assembly.place(disk.center) - disk.radius * upward / np.linalg.norm(upward)
         assembly.floor_marker[name] = assembly.ground_marker(contact)
         markers = assembly.floor_marker[name], assembly.body_marker(body, assembly.place(disk.center))

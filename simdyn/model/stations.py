@@ -10,7 +10,7 @@ import numpy as np
 from ..kernels.sections import SAME_PLACE, Beams
 from ..kernels.struct import Zeros
 from .assembly import Assembly
-from .geometry import AXES, cross, padded, square_part, unit
+from .geometry import AXES, cross, first_square_to, padded, unit
 from .loads import Loading
 
 DIVISIONS = 20
@@ -27,8 +27,7 @@ def local_axes(along: np.ndarray, dimension: int, down: tuple[float, ...] | None
     if dimension == 2:
         below = cross(along, AXES[2])
     else:
-        candidates = (square_part(option, along) for option in (padded(down or -AXES[2]), AXES[0], AXES[1]))
-        below = unit(next(part for part in candidates if np.linalg.norm(part) > 1e-6))
+        below = first_square_to(along, (padded(down or -AXES[2]), AXES[0], AXES[1]))
     return np.array([along, cross(below, along), below])
 
 

@@ -15,13 +15,18 @@ def spatial(vectors: np.ndarray) -> np.ndarray:
     return np.pad(vectors, [(0, 0)] * (vectors.ndim - 1) + [(0, 3 - vectors.shape[-1])])
 
 
+def spatial_turning(samples: np.ndarray) -> np.ndarray:
+    """A turning quantity as vectors; in the plane it is one number a sample, about z."""
+    return samples if samples.ndim == 2 else np.outer(samples, (0, 0, 1))
+
+
 class Placement:
     def __init__(self, store: Store, name: str, samples: slice = WHOLE) -> None:
         scenario, group = store.scenario, f"{store.scenario.table_of[name]}/{name}"
         self.drawn_center = inertia_of(scenario, scenario.rigid_parts[name]).center
         self.center = spatial(store.read(f"{group}/center", samples))
         if scenario.dimension == 2:
-            turned = Rotation.from_rotvec(np.outer(store.read(f"{group}/angle", samples), (0, 0, 1)))
+            turned = Rotation.from_rotvec(spatial_turning(store.read(f"{group}/angle", samples)))
         else:
             turned = Rotation.from_quat(store.read(f"{group}/rotation", samples))
         self.rotation = turned.as_matrix()

@@ -9,7 +9,7 @@ from ..model.geometry import padded
 from ..model.joints import free_directions, guide_at
 from ..scenario.formula import evaluate
 from .loading import intensity, load_times, route_starts, time_factor, vector_at
-from .placement import BeamPlacement, spatial
+from .placement import BeamPlacement, spatial, spatial_turning
 from .store import Store, in_pieces
 
 
@@ -100,8 +100,7 @@ class _Piece:
                 abs(free @ along) > 1 - 1e-9 for free in free_directions(scenario.joints[point], scenario.dimension)
             ):
                 offset = spatial(store.read(f"points/{point}/position")) - origin
-                moment = store.read(f"joints/{point}/{self.beam}/moment")
-                moment = moment if moment.ndim == 2 else np.outer(moment, (0, 0, 1))
+                moment = spatial_turning(store.read(f"joints/{point}/{self.beam}/moment"))
                 force = spatial(store.read(f"joints/{point}/{self.beam}/force"))
                 actions.append((self.start + np.sum(offset * self.axes[:, 0], axis=1), force, moment))
         return actions

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..analysis.forces import SECTION_FORCES
-from ..model.model import listed
+from ..scenario.text import listed
 from .curves import matching_curve
 from .expectations import verdicts
 from .result import Result

@@ -1,7 +1,9 @@
 """Every table and key of a scenario file. Reading and the JSON Schema both follow from these declarations."""
 
+import math
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -329,6 +331,10 @@ class Scenario:
                 meeting[point].append(name)
         return meeting
 
+    def coordinates_of(self, place: str | Coordinates) -> Coordinates:
+        """For a key that takes a point or coordinates."""
+        return self.points[place] if isinstance(place, str) else place
+
     def rigid_parts_at(self, point: str) -> list[str]:
         return [name for name in self.parts_at[point] if name in self.rigid_parts]
 
@@ -350,3 +356,7 @@ def points_of(part: Part) -> tuple[str, ...]:
     """The points that a part carries, each once."""
     center = (part.center,) if isinstance(part, Disk | Body) and isinstance(part.center, str) else ()
     return tuple(dict.fromkeys(center + part.points))
+
+
+def path_length(scenario: Scenario, points: tuple[str, ...]) -> float:
+    return sum(math.dist(scenario.points[a], scenario.points[b]) for a, b in pairwise(points))

@@ -13,6 +13,7 @@ MAX_DEPTH = 100
 MAX_PROBLEMS = 20  # reported together
 LARGEST = 1e100  # beyond it, squares and cubes overflow
 
+_MOST_NAMES = 8  # in one sentence
 _KEYBOARD = str.maketrans(
     {
         **dict.fromkeys("−–—‐‑‒", "-"),
@@ -121,3 +122,10 @@ def suggestion(name: str, known: Iterable[str], may_list: bool = True) -> str:
     if nearest:
         return f" Did you mean {shown(by_lower[nearest[0]], 200)}?"
     return f" Known: {', '.join(options)[:400]}." if may_list and 0 < len(options) <= 24 else ""
+
+
+def listed(names: list[str]) -> str:
+    """Names for a sentence, cut short where there are many."""
+    if len(names) > _MOST_NAMES:
+        return f"{', '.join(names[: _MOST_NAMES - 1])} and {len(names) - _MOST_NAMES + 1} more"
+    return " and ".join(filter(None, (", ".join(names[:-1]), *names[-1:])))

@@ -10,7 +10,21 @@ import numpy as np
 
 from .context import Context
 from .formula import uses
-from .schema import MAX_PARTS, PART_TABLES, Bar, Beam, Body, Chain, Disk, Joint, Load, Rope, Scenario, Spring
+from .schema import (
+    MAX_PARTS,
+    PART_TABLES,
+    Bar,
+    Beam,
+    Body,
+    Chain,
+    Disk,
+    Joint,
+    Load,
+    Rope,
+    Scenario,
+    Spring,
+    path_length,
+)
 from .source import Place
 from .text import shown, suggestion
 
@@ -55,10 +69,6 @@ def validate(scenario: Scenario, context: Context) -> None:
     for point, parts in scenario.parts_at.items():
         if not parts and not _is_shape_center(scenario, point):
             context.warn(("points", point), "no part uses this point.")
-
-
-def path_length(scenario: Scenario, points: tuple[str, ...]) -> float:
-    return sum(math.dist(scenario.points[a], scenario.points[b]) for a, b in pairwise(points))
 
 
 def _is_shape_center(scenario: Scenario, point: str) -> bool:

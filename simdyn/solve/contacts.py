@@ -11,7 +11,8 @@ from ..kernels.stepping import Stepper
 from ..kernels.system import ELASTIC, JAMMED, NO_BALANCE, RIGID, WORK, System
 from ..model.assembly import Friction
 from ..model.loads import Blow
-from ..model.model import Model, listed
+from ..model.model import Model
+from ..scenario.text import listed
 from .algebra import audit_states, gradients_times, velocities
 from .balancing import balance_massless, unresisted
 from .failures import failure, refuse_unmet

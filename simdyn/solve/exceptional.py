@@ -6,7 +6,8 @@ from scipy import sparse
 from ..kernels import calls
 from ..kernels.calls import perform
 from ..kernels.system import KEPT, OFF, System
-from ..model.model import Model, listed
+from ..model.model import Model
+from ..scenario.text import listed
 from .algebra import kept_rows, least_motion, marker_motion, row_pivots, scaled_jacobian, velocities
 from .failures import failure
 from .placing import held_rows

@@ -7,7 +7,8 @@ from ..kernels import calls
 from ..kernels.calls import perform
 from ..kernels.dop853 import LARGEST_MISFIT
 from ..kernels.system import DROPPED, JAMMED, NO_BALANCE, System
-from ..model.model import Model, listed
+from ..model.model import Model
+from ..scenario.text import listed
 from .placing import held_rows
 
 

@@ -9,7 +9,8 @@ from ..kernels import calls
 from ..kernels.calls import perform
 from ..kernels.system import ANGULAR_IMPULSE, DISSIPATED, IMPULSE, WORK, System
 from ..model.loads import Blow
-from ..model.model import Model, listed
+from ..model.model import Model
+from ..scenario.text import listed
 from .algebra import audit_states, gradients_times, jacobian, marker_jacobian, velocities
 from .failures import failure, refuse_unmet
 from .switching import Switching, slide

@@ -8,7 +8,7 @@ from scipy.sparse.linalg import LinearOperator, eigs, eigsh
 from ..kernels import calls
 from ..kernels.calls import perform
 from ..kernels.system import DROPPED, KEPT, OFF, System
-from ..model.model import listed
+from ..scenario.text import listed
 from .failures import failure
 from .outcome import Outcome
 from .placing import choose_pivots

@@ -10,7 +10,8 @@ from ..kernels import calls
 from ..kernels.calls import perform
 from ..kernels.system import DROPPED, KEPT, RIGID, System
 from ..model.geometry import padded
-from ..model.model import Model, listed
+from ..model.model import Model
+from ..scenario.text import listed
 from .algebra import (
     Mover,
     gradients_times,

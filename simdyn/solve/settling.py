@@ -13,7 +13,8 @@ from ..errors import SolveError
 from ..kernels import calls
 from ..kernels.calls import perform
 from ..kernels.system import DISTANCE, RIGID, WORK, System
-from ..model.model import Model, listed
+from ..model.model import Model
+from ..scenario.text import listed
 from .algebra import audit_states, gradients_times, velocities
 from .equilibrium import Equilibrium
 from .exceptional import refuse_exceptional

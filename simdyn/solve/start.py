@@ -8,8 +8,9 @@ from ..kernels import calls
 from ..kernels.calls import perform
 from ..kernels.stepping import Stepper
 from ..kernels.system import ELASTIC, System
-from ..model.model import Model, listed
+from ..model.model import Model
 from ..scenario.schema import Scenario
+from ..scenario.text import listed
 from .algebra import kept_rows
 from .balancing import balance_massless, unresisted
 from .branching import choose_branch

@@ -15,7 +15,8 @@ from ..kernels import calls
 from ..kernels.calls import perform
 from ..kernels.system import JAMMED, NO_FAULT, System
 from ..model.assembly import Friction
-from ..model.model import Model, listed
+from ..model.model import Model
+from ..scenario.text import listed
 from .algebra import gradient, gradients_times, kept_rows
 from .failures import failure
 

@@ -7,6 +7,7 @@ from ..model.inertia import inertia_of
 from ..model.joints import guide_at
 from ..model.model import up_direction
 from ..results.loading import intensity, load_times, route_starts, time_factor, vector_at
+from ..results.placement import spatial_turning
 from ..scenario.formula import evaluate, uses
 from ..scenario.schema import Load, points_of
 from .pose import Pose
@@ -54,10 +55,6 @@ def _comb(sketch: Sketch, style: str, tips: np.ndarray, arrows: np.ndarray, step
     sketch.add(f"{style}_area", np.concatenate((tips, tails[:, ::-1]), axis=1), shown=acts)
     sketch.add(f"{style}_edge", tails, shown=acts)
     sketch.arrow(f"{style}_comb", tails[:, ::step], tips[:, ::step], 0.36, shown[:, ::step])
-
-
-def _turning(vectors: np.ndarray, dimension: int) -> np.ndarray:
-    return np.outer(vectors, AXES[2]) if dimension == 2 else vectors
 
 
 def _strengths(pose: Pose, load: Load, times: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -268,8 +265,7 @@ def _body_inertia(sketch: Sketch, pose: Pose, study: Study, name: str) -> tuple[
     scenario, placement = pose.scenario, pose.placement(name)
     part, group = scenario.rigid_parts[name], f"{scenario.table_of[name]}/{name}"
     omega, alpha, spin = (
-        _turning(pose.store.read(f"{group}/angular_{leaf}"), scenario.dimension)
-        for leaf in ("velocity", "acceleration", "momentum")
+        spatial_turning(pose.store.read(f"{group}/angular_{leaf}")) for leaf in ("velocity", "acceleration", "momentum")
     )
     mass, _, tensor = inertia_of(scenario, part)
     turned = placement.rotation @ tensor @ placement.rotation.transpose(0, 2, 1)
@@ -311,7 +307,7 @@ def draw_reactions(sketch: Sketch, pose: Pose, study: Study) -> None:
                 at_label, toward = (far - 0.6 * u * side, -across(side)) if is_followed else (far, side)
                 sketch.label("reaction", _texts("", abs(values), "N", study.noise("N")), at_label, toward)
                 at = pose.point(point)
-        moment = _turning(pose.store.read(f"supports/{point}/moment"), sketch.dimension)
+        moment = spatial_turning(pose.store.read(f"supports/{point}/moment"))
         for axis, letter, values in zip(AXES, "xyz", moment.T, strict=True):
             if sketch.dimension == 3 or letter == "z":
                 unknown += ["M" + letter * (sketch.dimension == 3)] * bool(np.isnan(values).any())

@@ -135,7 +135,7 @@ def _spring(sketch: Sketch, spring: Spring, ends: np.ndarray) -> None:
 
 
 def _place(scenario: Scenario, center: str | tuple[float, ...]) -> np.ndarray:
-    return padded(scenario.points[center] if isinstance(center, str) else center)
+    return padded(scenario.coordinates_of(center))
 
 
 def _circle(center: np.ndarray, axis: tuple[float, ...] | None, radius: float) -> np.ndarray:

@@ -104,7 +104,7 @@ class Pose:
         for name, body in self.scenario.bodies.items():
             places.append(self.carried(name, self.placement(name).drawn_center[None]))
             for shape in body.shapes:
-                center = padded(self.scenario.points[shape.center] if isinstance(shape.center, str) else shape.center)
+                center = padded(self.scenario.coordinates_of(shape.center))
                 half = padded([shape.radius or 0.0] * self.scenario.dimension if not shape.size else shape.size)
                 places.append(self.carried(name, center + np.outer((-1, 1), half / (2 if shape.size else 1))))
         return np.concatenate(places, axis=1)

@@ -15,6 +15,10 @@ from .quantity import Quantities, Quantity, in_plane
 SECTION_FORCES = {2: ("N", "Q", "M"), 3: ("N", "Qy", "Qz", "Mx", "My", "Mz")}
 
 
+def unit_of(force: str) -> str:
+    return "N*m" if force[0] == "M" else "N"
+
+
 def section_quantities(model: Model, name: str, beam: int) -> Quantities:
     assembly, names = model.assembly, SECTION_FORCES[model.scenario.dimension]
     stations = slice(*model.beams.first_station[beam : beam + 2])
@@ -32,7 +36,7 @@ def section_quantities(model: Model, name: str, beam: int) -> Quantities:
 
     quantities = {"inertia_load": Quantity("N/m", inertia_load)}
     for component, force in enumerate(names):
-        unit = "N*m" if force.startswith("M") else "N"
+        unit = unit_of(force)
         quantities[force] = Quantity(unit, partial(along, component))
         for entry, suffix in enumerate(("max", "max_at", "min", "min_at")):
             quantities[f"{force}_{suffix}"] = Quantity("m" if entry % 2 else unit, partial(extreme, component, entry))

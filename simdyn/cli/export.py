@@ -44,7 +44,7 @@ def _export(options: argparse.Namespace) -> int:
     from ..progress import progress_bar
     from ..results.export import SPREADSHEET_COLUMNS, SPREADSHEET_ROWS, table_along, table_of_paths
     from ..results.spreadsheet import write_csv
-    from ..scenario.text import Invalid
+    from ..scenario.text import Invalid, counted
 
     with api.read(options.result) as result:
         output = options.output or options.result.with_suffix(".csv")
@@ -68,7 +68,7 @@ def _export(options: argparse.Namespace) -> int:
     if rows >= SPREADSHEET_ROWS or len(table.columns) > SPREADSHEET_COLUMNS:
         complain("warning", f"{output}: is too large for a spreadsheet. Choose less with --path or --time.")
     if output.is_file():  # and not the stream that this line would go to
-        print(f"Saved {output}: {rows} row{'s' * (rows != 1)}, {len(table.columns)} columns")
+        print(f"Saved {output}: {counted(rows, 'row')}, {len(table.columns)} columns")
     return DONE
 
 

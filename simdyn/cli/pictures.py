@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from ..errors import ScenarioError
 from .console import DONE, complain
 
 _FIGURES = """\
@@ -69,8 +70,6 @@ def add_commands(commands: Any) -> None:
 @contextlib.contextmanager
 def _writing(options: argparse.Namespace, suffix: str) -> Iterator[Path]:
     """Gives the output's path. Matplotlib's warning for each letter that its font lacks becomes one line."""
-    from ..errors import ScenarioError
-
     output = options.output or options.result.parent / (options.result.stem + suffix)
     if output.exists() and options.result.exists() and output.samefile(options.result):
         raise ScenarioError(f"{output}: is the result itself. Choose another name with -o.")
@@ -84,11 +83,11 @@ def _writing(options: argparse.Namespace, suffix: str) -> Iterator[Path]:
 
 def _plot(options: argparse.Namespace) -> int:
     from ..views.api import plot
-    from ..views.files import check_suffix
+    from ..views.files import PICTURES, check_suffix
     from ..views.sheet import save
 
     with _writing(options, ".png") as output:
-        check_suffix(output, ".png", ".svg", ".pdf")
+        check_suffix(output, *PICTURES)
         save(plot(options.result, options.what, time=options.time, s=options.s, view=options.view), output)
     return DONE
 

@@ -14,7 +14,7 @@ from .console import DONE, FAILED, INTERRUPTED, add_scenario_arguments, complain
 if TYPE_CHECKING:
     from ..sweeping.table import Sweep
 
-_PICTURES = (".png", ".svg", ".pdf")
+
 _MOST_ROWS, _MOST_COLUMNS, _MOST_REASONS = 25, 6, 5
 
 
@@ -58,7 +58,7 @@ def _sweep(options: argparse.Namespace) -> int:
     from ..sweeping.job import OK
     from ..sweeping.journal import journal_path
     from ..sweeping.sweep import check_output, run_sweep
-    from ..views.files import check_suffix
+    from ..views.files import PICTURES, check_suffix
 
     vary, fixed = dict(options.vary), dict(options.set)
     if len(vary) < len(options.vary):
@@ -69,9 +69,9 @@ def _sweep(options: argparse.Namespace) -> int:
     plot = options.plot or (output.with_suffix(".png") if output.is_file() or not output.exists() else None)
     if plot:
         check_output(scenario, plot)
-        if output.suffix.lower() in _PICTURES:
+        if output.suffix.lower() in PICTURES:
             raise ScenarioError(f"{output}: -o names the CSV table, and --plot the picture.")
-        check_suffix(plot, *_PICTURES)
+        check_suffix(plot, *PICTURES)
     try:
         table = run_sweep(scenario, vary, options.take, fixed, output, options.jobs, options.scheduler, True)
     except (KeyboardInterrupt, SolveError) as stop:

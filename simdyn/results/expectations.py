@@ -12,7 +12,7 @@ from ..scenario.schema import Expectation
 from ..scenario.text import MAX_PROBLEMS, Invalid
 from .live import LiveRun
 from .result import Result
-from .store import is_timeless, missing
+from .store import extreme, is_timeless, missing
 
 _KNOWN_AFTERWARDS = ("events", "checks", "statistics", "warnings")
 
@@ -76,9 +76,8 @@ def _verdict(result: Result, expectation: Expectation) -> Verdict:
         problem = f"the result's numbers ({sizes[0]}) do not match the value's ({sizes[1]}). Pick one with s or index."
         return Verdict(label, expected, None, unit, False, problem)
     allowed = expectation.tolerance * (abs(np.nan_to_num(expected)).max(initial=0) or 1.0)
-    return Verdict(
-        label, expected, computed, unit, np.allclose(computed, expected, rtol=0, atol=allowed, equal_nan=True)
-    )
+    passed = np.allclose(computed, expected, rtol=0, atol=allowed, equal_nan=True)
+    return Verdict(label, expected, computed, unit, passed)
 
 
 def _nearest_sample(result: Result, time: float) -> int:
@@ -89,7 +88,7 @@ def _nearest_sample(result: Result, time: float) -> int:
 
 def _look_up(result: Result, expectation: Expectation) -> Any:
     path, take = expectation.result, expectation.take
-    result.unit(path)
+    result.unit(path)  # raises for an unknown path
     sample = -1 if expectation.time is None else _nearest_sample(result, expectation.time)
     if expectation.s is None:
         value = result._take(path, take) if take else result._sample(path, sample)
@@ -97,8 +96,8 @@ def _look_up(result: Result, expectation: Expectation) -> Any:
         table, *rest = path.split("/")
         if table != "beams" or is_timeless(path) or rest[1] not in SECTION_FORCES[result._scenario.dimension]:
             raise Invalid("s goes only with a beam's section forces.")
-        values = result.section_forces(rest[0], expectation.s, expectation.side)[rest[1]]  # type: ignore[arg-type]
-        value = {"max": values.max(), "min": values.min(), "absmax": abs(values).max(), None: values[sample]}[take]
+        values = result.section_forces(rest[0], expectation.s, expectation.side)[rest[1]]
+        value = extreme(values, take) if take else values[sample]
     if expectation.index is None:
         return value
     if not np.ndim(value) or not -len(value) <= expectation.index < len(value):

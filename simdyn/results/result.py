@@ -12,7 +12,7 @@ from ..analysis.forces import SECTION_FORCES
 from ..scenario.schema import Scenario
 from ..scenario.text import composed, shown
 from ..solve.outcome import Event
-from .store import Store, in_pieces, is_timeless, missing
+from .store import Store, extreme, in_pieces, is_timeless, missing
 
 _CHECKS = ("energy", "linear_momentum", "angular_momentum", "virtual_work", "gap", "closure")
 _GROUPS = ("points", "beams", "disks", "bodies", "bars", "springs", "ropes", "chains", "supports", "stops", "loads")
@@ -153,6 +153,4 @@ class Result(Mapping[str, Any]):
         self.unit(path := composed(path))
         if is_timeless(path):
             return self[path]
-        reduce = np.min if how == "min" else np.max
-        pieces = in_pieces(self._store, path)
-        return reduce([reduce(abs(piece) if how == "absmax" else piece, axis=0) for piece in pieces], axis=0)
+        return extreme(np.array([extreme(piece, how) for piece in in_pieces(self._store, path)]), how)

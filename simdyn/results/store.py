@@ -68,3 +68,8 @@ def in_pieces(store: Store, path: str) -> Iterator[np.ndarray]:
     length = max(1, 250_000 // max(first[0].size, 1))
     for start in range(_FIRST_PIECE, store.samples, length):
         yield store.read(path, slice(start, start + length))
+
+
+def extreme(samples: np.ndarray, how: str) -> Any:
+    """The max, min or absmax of each component along the first axis."""
+    return (np.min if how == "min" else np.max)(abs(samples) if how == "absmax" else samples, axis=0)

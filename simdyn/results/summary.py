@@ -7,13 +7,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..analysis.forces import SECTION_FORCES
-from ..scenario.text import listed
+from ..scenario.text import counted, listed, printable
 from .curves import matching_curve
 from .expectations import verdicts
 from .result import Result
 from .store import in_pieces
 
 _MOST_LINES = 12  # of one kind of part
+_MOST_ENTRIES = 12  # of one list of numbers
 
 
 class Governing(NamedTuple):
@@ -29,9 +30,8 @@ def number(value: Any, digits: int = 6, scale: float = 0.0) -> str:
     values = np.asarray(value, float)
     scale = max(scale, abs(np.nan_to_num(values, posinf=0, neginf=0)).max(initial=0))
     if values.ndim:
-        return (
-            "[" + ", ".join(number(entry, digits, scale) for entry in values[:12]) + ", ...]"[5 * (len(values) <= 12) :]
-        )
+        entries = [number(entry, digits, scale) for entry in values[:_MOST_ENTRIES]]
+        return "[" + ", ".join(entries) + (", ...]" if len(values) > _MOST_ENTRIES else "]")
     if 10**digits <= abs(values) < 1e10:
         return f"{float(values):.0f}"
     return "0" if abs(values) <= 1e-11 * scale else f"{float(values):.{digits}g}"
@@ -75,12 +75,11 @@ def summary(result: Result) -> str:
     run, samples = result._scenario.run, result._store.samples
     span = f" over {number(result._sample('time', -1))} s" if run.is_timed else ""
     state = "" if result.status == "complete" else ", INCOMPLETE"
-    facts = [result[f"structure/{name}"] for name in ("degrees_of_freedom", "indeterminacy")]
-    parts = [list(result[f"structure/{name}_parts"]) for name in ("moving", "redundant")]
-    lines = [result.title, f"  {run.type}: {samples} sample{'s' * (samples != 1)}{span}{state}"]
-    lines += [
-        f"  {line}" for line in structure_lines(facts[0], facts[1], parts[0], parts[1], result["structure/exceptional"])
-    ]
+    freedoms, degree = result["structure/degrees_of_freedom"], result["structure/indeterminacy"]
+    moving, redundant = list(result["structure/moving_parts"]), list(result["structure/redundant_parts"])
+    structure = structure_lines(freedoms, degree, moving, redundant, result["structure/exceptional"])
+    lines = [result.title, f"  {run.type}: {counted(samples, 'sample')}{span}{state}"]
+    lines += [f"  {line}" for line in structure]
     if len(kinds := result["events/kind"]):
         lines.append("  events: " + ", ".join(f"{count} {kind}" for kind, count in Counter(kinds).items()))
     over_time = ", largest over time" if run.is_timed else ""
@@ -96,16 +95,12 @@ def summary(result: Result) -> str:
     for heading, entries in sections.items():
         if body := [f"  {entry}" for entry in entries]:
             lines += [heading, *body]
-    return "\n".join("".join(letter if letter.isprintable() else " " for letter in line) for line in lines)
+    return "\n".join(map(printable, lines))
 
 
-def _some(names: list[str]) -> Iterator[str]:
-    return iter(names[:_MOST_LINES])
-
-
-def _rest(names: list[str]) -> Iterator[str]:
-    if len(names) > _MOST_LINES:
-        yield f"and {len(names) - _MOST_LINES} more in the result"
+def _left_out(names: list[str], shown: int = _MOST_LINES) -> Iterator[str]:
+    if len(names) > shown:
+        yield f"and {len(names) - shown} more in the result"
 
 
 def _largest(result: Result, path: str) -> Any:
@@ -118,12 +113,12 @@ def _largest(result: Result, path: str) -> Any:
 
 def _reactions(result: Result) -> Iterator[str]:
     supports = result._scenario.supports
-    forces = {point: _largest(result, f"supports/{point}/force") for point in _some(list(supports))}
+    forces = {point: _largest(result, f"supports/{point}/force") for point in list(supports)[:_MOST_LINES]}
     scale = float(abs(np.nan_to_num(list(forces.values()))).max(initial=0))
     for point, force in forces.items():
         moment = f", moment {number(_largest(result, f'supports/{point}/moment'), 6, scale)} N*m"
         yield f"{point}: force {number(force, 6, scale)} N{moment if supports[point].acts_on_turning else ''}"
-    yield from _rest(list(supports))
+    yield from _left_out(list(supports))
 
 
 def _members(result: Result) -> Iterator[str]:
@@ -133,7 +128,7 @@ def _members(result: Result) -> Iterator[str]:
     scale = float(abs(np.nan_to_num(list(forces.values()))).max(initial=0))
     for name, force in forces.items():
         yield f"{name}: N = {number(force, 6, scale)} N"
-    yield from _rest(names[_MOST_LINES:])
+    yield from _left_out(names, 2 * _MOST_LINES)
 
 
 def _beams(result: Result) -> Iterator[str]:
@@ -146,12 +141,12 @@ def _beams(result: Result) -> Iterator[str]:
             if not text.startswith("0 "):
                 text += f" at s = {number(s)} m" + (f", t = {number(time)} s" if scenario.run.is_timed else "")
             yield f"{beam}: {force} " + ("is undetermined" if np.isnan(value) else f"= {text}")
-    yield from _rest(list(scenario.beams)[4 * _MOST_LINES :])
+    yield from _left_out(list(scenario.beams), 5 * _MOST_LINES)
 
 
 def _chains(result: Result) -> Iterator[str]:
     scenario = result._scenario
-    for name in _some(list(scenario.chains)):
+    for name in list(scenario.chains)[:_MOST_LINES]:
         length, sag, lowest, pull, most = (
             number(result._sample(f"chains/{name}/{figure}", -1))
             for figure in ("length", "sag", "lowest", "horizontal_force", "N_max")
@@ -160,7 +155,7 @@ def _chains(result: Result) -> Iterator[str]:
         yield f"{name}: horizontal force {pull} N, largest force {most} N"
         if not scenario.run.is_timed and (curve := matching_curve(result, name)):
             yield f"{name}: lies within {curve.distance:.2g} m of the {curve.name}"
-    yield from _rest(list(scenario.chains))
+    yield from _left_out(list(scenario.chains))
 
 
 def _modes(result: Result) -> Iterator[str]:

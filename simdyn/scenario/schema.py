@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -260,7 +260,7 @@ class Expectation:
     time: float | None = key(Scalar(units.TIME), None, "The nearest sample; the last by default.")
     take: str | None = key(Word("max", "min", "absmax"), None, "Over all samples, instead of time.")
     s: float | None = key(_EXTENT, None, "A place on a beam.")
-    side: str = key(Word("after", "before"), "after", "Which side of a jump.")
+    side: Literal["after", "before"] = key(Word("after", "before"), "after", "Which side of a jump.")
     index: int | None = key(Count(-MAX_SAMPLES, MAX_SAMPLES), None, "An entry of the first axis after time.")
     tolerance: float = key(Scalar(sign="non-negative"), 1e-6, "Relative to the largest value; absolute for 0.")
 
@@ -294,7 +294,7 @@ class Scenario:
     joints: dict[str, Joint] = key(Named(Table(Joint, "type"), True), {}, "How parts hold each other, by point.")
     stops: dict[str, Stop] = key(Named(Table(Stop)), {}, "One-sided walls.")
     loads: dict[str, Load] = key(Named(Table(Load)), {}, "Forces, moments, distributed loads and blows.")
-    initial: Initial = key(Table(Initial), Initial(), "The start of the motion.")  # noqa: RUF009
+    initial: Initial = key(Table(Initial), Initial(), "The start of the motion.")
     run: Run = key(Table(Run, None, {"linear": _RIGID}), Run(), "What to solve, and how finely.")
     expect: tuple[Expectation, ...] = key(Items(Table(Expectation)), (), "Known answers to compare with.")
     source: Source

@@ -8,7 +8,7 @@ from typing import Any
 
 from ..errors import ScenarioError
 from .syntax import BadSyntax, Remark, Toml
-from .text import Invalid, read_file
+from .text import Invalid, printable, read_file
 from .toml_writer import to_toml
 
 Place = tuple[str | int, ...]
@@ -62,7 +62,7 @@ class Source:
         starts = (key[:size] for size in range(len(place), 0, -1) for key in (exact, folded))
         line = next((self._lines[start] for start in starts if start in self._lines), None)
         key = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in place)[1:]
-        key = "".join(letter if letter.isprintable() else "?" for letter in key[:200])
+        key = printable(key[:200], "?")
         return ": ".join(filter(None, (f"{self.name}:{line}" if line else self.name, key, cause)))
 
     def error(self, place: Place, cause: str) -> ScenarioError:

@@ -11,6 +11,7 @@ from matplotlib.ticker import MaxNLocator
 
 from ..results.spreadsheet import Column
 from ..views.chart_painter import PLAIN_TEXT, dress
+from ..views.sampling import largest
 from ..views.sheet import Sheet
 from ..views.style import INK, SERIES
 from ..views.wording import Unit, amount, one_line, unit_for
@@ -86,8 +87,8 @@ def _panels(table: Sweep, grid: _Grid) -> tuple[list[tuple[str, list[_Entry]]], 
             panels.append((take.name, entries[:_MOST_CURVES]))
         else:
             # Such as the y of a block that slides along x: it is not worth a panel.
-            rounding = 0.0 if ", " in table.unit(take.name) else 1e-12 * _largest(numbers)
-            entries = [entry for entry in entries if _largest(entry.values) > rounding] or entries[:1]
+            rounding = 0.0 if ", " in table.unit(take.name) else 1e-12 * largest(numbers)
+            entries = [entry for entry in entries if largest(entry.values) > rounding] or entries[:1]
             panels += [(entry.column.name, [entry]) for entry in entries]
         total += len(entries)
     return panels[:_MOST_PANELS], total - sum(len(entries) for _, entries in panels[:_MOST_PANELS])
@@ -112,8 +113,8 @@ def _draw_curves(axes: Axes, grid: _Grid, name: str, entries: list[_Entry]) -> N
     _mark(axes, FAILED, failed, 0 * failed, transform=axes.get_xaxis_transform())
     if len(failed) and np.ptp(x):
         axes.set_xlim(x[0] - 0.05 * np.ptp(x), x[-1] + 0.05 * np.ptp(x))
-    if np.isfinite(curves).any() and np.nanmax(curves) - np.nanmin(curves) < 1e-9 * _largest(curves):
-        axes.set_ylim(np.nanmin(curves) - 0.1 * _largest(curves), np.nanmax(curves) + 0.1 * _largest(curves))
+    if np.isfinite(curves).any() and np.nanmax(curves) - np.nanmin(curves) < 1e-9 * largest(curves):
+        axes.set_ylim(np.nanmin(curves) - 0.1 * largest(curves), np.nanmax(curves) + 0.1 * largest(curves))
     dress(axes, x_heading, _heading(unit, name))
 
 
@@ -143,12 +144,8 @@ def _mark(axes: Axes, status: str, x: np.ndarray, y: np.ndarray, **options: Any)
         axes.plot(x, y, linestyle="", label=f" {status}", clip_on=False, zorder=5, **_MARKS[status], **options)
 
 
-def _largest(values: np.ndarray) -> float:
-    return float(abs(values[np.isfinite(values)]).max(initial=0))
-
-
 def _unit(values: np.ndarray, si: str) -> Unit:
-    return unit_for(_largest(values), si)
+    return unit_for(largest(values), si)
 
 
 def _heading(unit: Unit, name: str) -> str:

@@ -12,7 +12,7 @@ from ..errors import ScenarioError, SolveError
 from ..results.live import LiveRun
 from ..results.room import check_room
 from ..results.spreadsheet import entry_columns
-from ..results.store import is_timeless, missing
+from ..results.store import extreme, is_timeless, missing
 from ..scenario.reader import read_scenario
 from ..scenario.source import Source
 from ..scenario.text import Invalid, shown
@@ -79,9 +79,8 @@ class _Taker:
         if how == "last":
             self.value = values[-1]
             return
-        reduce = np.min if how == "min" else np.max
-        extreme = reduce(abs(values) if how == "absmax" else values, axis=0)
-        self.value = extreme if self.value is None else reduce([self.value, extreme], axis=0)
+        found = extreme(values, how)
+        self.value = found if self.value is None else extreme(np.array([self.value, found]), how)
 
     def finish(self, live: LiveRun) -> Taken:
         if is_timeless(self.stem):

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..results.spreadsheet import Column, entry_columns, write_csv
-from ..scenario.text import shown, suggestion
+from ..scenario.text import counted, shown, suggestion
 from .grid import Axis
 from .job import Row, Take
 
@@ -85,7 +85,7 @@ class Sweep(Mapping[str, np.ndarray]):
 
     def _tally(self) -> str:
         counts = ", ".join(f"{count} {status}" for status, count in Counter(self.status).items())
-        return f"{len(self._rows)} run{'s' * (len(self._rows) != 1)}, {counts}"
+        return f"{counted(len(self._rows), 'run')}, {counts}"
 
 
 def _stacked(values: list[Any]) -> np.ndarray:

@@ -6,13 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..analysis.forces import unit_of
 from ..results.loading import route_starts
 from ..results.store import is_timeless
 from ..scenario.formula import evaluate, uses
 from .diagrams import title_of
 from .sampling import columns, evenly, largest, with_peaks
 from .scenes import traced_points
-from .study import Study, unit_of
+from .study import Study
 from .wording import Unit, amount, one_line, unit_for
 
 MOST_SERIES = 6

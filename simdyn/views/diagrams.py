@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..analysis.forces import unit_of
 from ..model.joints import guide_at
 from ..results.loading import load_times, route_starts
 from ..scenario.formula import evaluate, uses
@@ -12,7 +13,7 @@ from .parts import MOST_NAMES, middle_of, roomy_spot
 from .pose import Pose
 from .sampling import largest
 from .sketch import Sketch, length_of, segments
-from .study import Study, unit_of
+from .study import Study
 from .wording import Unit, figures, unit_for
 
 NAMES = {"N": "Normal force", "Q": "Shear force", "M": "Bending moment", "Mx": "Torque"}

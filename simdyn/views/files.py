@@ -4,6 +4,8 @@ from pathlib import Path
 
 from ..errors import ScenarioError
 
+PICTURES = (".png", ".svg", ".pdf")
+
 
 def check_suffix(path: Path, *known: str) -> str:
     """Gives it in lower case. A strict list also keeps a picture from replacing a scenario or a result."""

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..analysis.forces import SECTION_FORCES
+from ..analysis.forces import SECTION_FORCES, unit_of
 from ..errors import ScenarioError
 from ..results.result import Result
 from .pose import Pose
@@ -154,7 +154,3 @@ class Study:
             leaf = "N_max" if name in self.scenario.chains else "N"
             sizes = np.fmax(sizes, abs(self.result[f"{self.scenario.table_of[name]}/{name}/{leaf}"]))
         return int((sizes >= (1 - 1e-4) * sizes.max()).argmax())
-
-
-def unit_of(force: str) -> str:
-    return "N*m" if force[0] == "M" else "N"

@@ -6,9 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..analysis.forces import unit_of
 from ..results.expectations import verdicts
 from ..results.summary import governing, number, structure_lines
-from .study import Study, unit_of
+from ..scenario.text import counted
+from .study import Study
 from .wording import amount, figures
 
 MOST_ROWS = 200
@@ -114,6 +116,6 @@ def facts(study: Study) -> list[str]:
     """A few words each on the run and the structure."""
     result, span = study.result, f" over {amount(study.times[-1], 's')}" * study.is_timed
     counts = [int(result[f"structure/{name}"]) for name in ("degrees_of_freedom", "indeterminacy")]
-    run = f"{study.scenario.run.type}: {study.samples} sample{'s' * (study.samples != 1)}{span}"
+    run = f"{study.scenario.run.type}: {counted(study.samples, 'sample')}{span}"
     redundant, is_exceptional = list(result["structure/redundant_parts"]), result["structure/exceptional"]
     return [run, *structure_lines(counts[0], counts[1], [], redundant, is_exceptional)]

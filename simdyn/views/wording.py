@@ -3,6 +3,8 @@
 import math
 from typing import NamedTuple
 
+from ..scenario.text import printable
+
 _PREFIXES = {-12: "p", -9: "n", -6: "µ", -3: "m", 0: "", 3: "k", 6: "M", 9: "G", 12: "T"}
 _TAKES_PREFIX = {"m", "s", "N", "J", "Hz", "N*m", "N*s", "N/m", "m/s", "m/s^2"}
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -48,5 +50,5 @@ def amount(value: float, si: str, digits: int = 4) -> str:
 
 def one_line(text: str, most: int = 90) -> str:
     """Users' text without what a font or an SVG file cannot hold."""
-    line = "".join(letter if letter.isprintable() else " " for letter in text)
+    line = printable(text)
     return line if len(line) <= most else line[: most - 1] + "…"

@@ -15,7 +15,7 @@ from ..kernels.calls import perform
 from ..kernels.system import RIGID, System
 from ..model.geometry import unit
 from ..model.model import Model
-from ..solve.algebra import least_motion, marker_motion, scaled_jacobian
+from ..solve.algebra import least_norm, marker_motion, scaled_jacobian
 from ..solve.rank import dependent_rows
 
 MOST_MECHANISMS = 50
@@ -77,8 +77,8 @@ class Structure:
 
     def _mechanism(self, seed: int) -> np.ndarray:
         """A mix of all freedoms, by column and in distances."""
-        wish, metric = _generic(len(self._columns), seed), sparse.eye_array(len(self._columns), format="csr")
-        return wish - least_motion(metric, self._independent, self._independent @ wish, metric[:0], np.zeros(0))
+        wish = _generic(len(self._columns), seed)
+        return wish - least_norm(self._independent, self._independent @ wish)
 
     def _by_column(self, distances: np.ndarray) -> np.ndarray:
         move = np.zeros(self.system.velocities)
@@ -127,8 +127,7 @@ class Structure:
         if not self.indeterminacy:
             return []
         load = self._jacobian[self._dependent].T @ (1.5 + 0.5 * _generic(self.indeterminacy, 0))
-        metric = sparse.eye_array(self._independent.shape[0], format="csr")
-        shares = least_motion(metric, sparse.csr_array(self._independent.T), load, metric[:0], np.zeros(0))
+        shares = least_norm(sparse.csr_array(self._independent.T), load)
         sharing = np.delete(self.rows, self._dependent)[abs(shares) > 1e-6]
         return self.model.held_by(sorted([*sharing, *self.rows[self._dependent]]))
 

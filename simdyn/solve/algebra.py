@@ -112,3 +112,9 @@ def least_motion(
     for _ in range(5):
         solution += factors.solve(right_side - exact @ solution)
     return solution[:size]
+
+
+def least_norm(rows: sparse.csr_array, target: np.ndarray) -> np.ndarray:
+    """The shortest x with rows x = target."""
+    metric = sparse.eye_array(rows.shape[1], format="csr")
+    return least_motion(metric, rows, target, metric[:0], np.zeros(0))

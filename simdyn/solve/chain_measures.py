@@ -4,7 +4,7 @@ import numpy as np
 
 from ..kernels.system import System
 from ..model.model import Model
-from .measuring import measured
+from .measuring import measured, record_of
 
 
 def level_part(vectors: np.ndarray, up: np.ndarray) -> np.ndarray:
@@ -28,7 +28,6 @@ def sag_of(knots: np.ndarray, up: np.ndarray) -> np.ndarray:
 
 def horizontal_force(model: Model, system: System, name: str) -> float:
     """At the first end of a chain at rest."""
-    still = np.zeros(system.velocities)
-    record = np.concatenate(([0.0, system.segment_time], system.state, still, system.rows.force, 0 * system.rows.force))
+    record = record_of(system, 0.0, np.zeros(system.velocities), np.zeros(system.rows.count))
     pins = measured(model, system.copy(), record[None], holds_loads=True).link_pins
     return float(np.linalg.norm(level_part(pins[2 * model.links_of(name).start], model.assembly.up)))

@@ -15,7 +15,7 @@ from ..model.model import Model
 from ..scenario.text import listed
 from .algebra import audit_states, gradients_times, velocities
 from .balancing import balance_massless, unresisted
-from .failures import failure, refuse_unmet
+from .failures import cannot_go_on, refuse_unmet
 from .impacts import Impact
 from .outcome import Event, Outcome
 from .placing import Placer
@@ -76,8 +76,8 @@ class Contacts:
 
     def _balance(self) -> None:
         if names := unresisted(self.model, self.system):
-            cause = f"the loads move the massless {listed(names)}, and nothing resists. Give it a mass."
-            raise failure(self.model, f"the motion cannot go on at t = {self.system.time:.6g} s: {cause}")
+            cause = f"the loads move the massless {listed(names)}, and nothing resists. Give it a mass"
+            raise cannot_go_on(self.model, self.system.time, cause)
         perform(self.system, calls.UPDATE_SLOPE)
         if self.system.fault == NO_BALANCE:
             balance_massless(self.model, self.system)
@@ -105,9 +105,8 @@ class Contacts:
         for friction in self.frictions:
             Switching(self.model, system, touching, [], 0.0, 0.0).stick(friction)
         speed = self.stepper.peak_speed
-        Impact(self.model, system, touching, touching[:0], [], rows.rate.copy(), system.segment_time, speed).resolve(
-            True
-        )
+        impact = Impact(self.model, system, touching, touching[:0], [], rows.rate.copy(), system.segment_time, speed)
+        impact.resolve(is_forced=True)
         self._hold(touching)
 
     def _hold(self, touching: np.ndarray) -> None:

@@ -97,12 +97,8 @@ class Equilibrium:
     def project(self, inertia: float, enough: float, with_stiffness: bool = False) -> np.ndarray | None:
         """Close the gaps that no force explains. Returns the move that it took, or None if they do not shrink."""
         system, rest = self.system, self.rest
-        rest.stiffness_share, rest.inertia, rest.shift, rest.force_scale = (
-            with_stiffness,
-            inertia,
-            0.0,
-            self.force_scale,
-        )
+        rest.stiffness_share, rest.inertia, rest.shift = with_stiffness, inertia, 0.0
+        rest.force_scale = self.force_scale
         enough = enough * system.shortest / system.length + 1e-13 * (system.length + self.travelled)
         return rest.correction.copy() if perform(system, calls.REMOVE_DEFECTS, enough, rest) else None
 

@@ -8,7 +8,7 @@ from ..kernels.calls import perform
 from ..kernels.system import KEPT, OFF, System
 from ..model.model import Model
 from ..scenario.text import listed
-from .algebra import kept_rows, least_motion, marker_motion, row_pivots, scaled_jacobian, velocities
+from .algebra import kept_rows, least_norm, marker_motion, row_pivots, scaled_jacobian, velocities
 from .failures import failure
 from .placing import held_rows
 
@@ -20,7 +20,7 @@ def refuse_exceptional(model: Model, system: System, load: np.ndarray) -> None:
     if not len(dropped) or len(kept) == system.velocities or not np.isfinite(load).all():
         return
     gradients, pull = scaled_jacobian(system), load / system.reach
-    move = pull - _least(gradients[kept], gradients[kept] @ pull)
+    move = pull - least_norm(gradients[kept], gradients[kept] @ pull)
     if abs(move).max() <= 1e-5 * abs(pull).max():
         return
     move /= abs(move).max() * system.reach
@@ -32,10 +32,10 @@ def refuse_exceptional(model: Model, system: System, load: np.ndarray) -> None:
     perform(probe, calls.UPDATE_GEOMETRY)
     bias = probe.rows.bias * probe.rows.lever
     stress = np.zeros(system.rows.count)
-    stress[dropped] = bias[dropped] - gradients[dropped] @ _least(gradients[kept], bias[kept])
+    stress[dropped] = bias[dropped] - gradients[dropped] @ least_norm(gradients[kept], bias[kept])
     if abs(stress).max() * system.length < 1e-4:
         return
-    stress[kept] = _least(sparse.csr_array(gradients[kept].T), -(gradients[dropped].T @ stress[dropped]))
+    stress[kept] = least_norm(sparse.csr_array(gradients[kept].T), -(gradients[dropped].T @ stress[dropped]))
     stress /= abs(stress).max()
     if _stiffens_all(probe, kept, 1e12 * abs(pull).max() * stress * system.rows.lever):
         names = _blocked_names(model, system, np.flatnonzero(abs(stress) > 1e-6), move)
@@ -44,11 +44,6 @@ def refuse_exceptional(model: Model, system: System, load: np.ndarray) -> None:
             f"the system is exceptional: {listed(names)} can move a little but not a finite way, so no finite force "
             "carries the load. Move a point out of line, lengthen the chain, or give bars and chains EA.",
         )
-
-
-def _least(rows: sparse.csr_array, target: np.ndarray) -> np.ndarray:
-    metric = sparse.eye_array(rows.shape[1], format="csr")
-    return least_motion(metric, rows, target, metric[:0], np.zeros(0))
 
 
 def _stiffens_all(probe: System, kept: np.ndarray, forces: np.ndarray) -> bool:

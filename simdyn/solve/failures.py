@@ -16,6 +16,10 @@ def failure(model: Model, cause: str) -> SolveError:
     return SolveError(model.scenario.source.message((), cause))
 
 
+def cannot_go_on(model: Model, time: float, cause: str) -> SolveError:
+    return failure(model, f"the motion cannot go on at t = {time:.6g} s: {cause}.")
+
+
 def not_finite(model: Model, system: System) -> SolveError | None:
     """An error if a load or drive has no finite value at the system's time."""
     perform(system, calls.UPDATE_ALL)
@@ -49,10 +53,10 @@ def stalled(model: Model, system: System, time: float, failed_time: float) -> So
             return error
     held = held_rows(system)
     unmet = held[abs(system.rows.gap * system.rows.lever)[held] > 0.9 * LARGEST_MISFIT * system.length]
+    largest_load, largest_force = abs(system.applied).max(initial=0), abs(system.rows.force).max(initial=0)
     if len(unmet):
-        cause = (
-            f"by then the drives, moving supports and joints of {listed(model.held_by(unmet))} contradict each other"
-        )
+        parts = listed(model.held_by(unmet))
+        cause = f"by then the drives, moving supports and joints of {parts} contradict each other"
     elif fault == JAMMED:
         cause = "friction jams it: no sliding force agrees with the normal force that it causes"
     elif fault == NO_BALANCE:
@@ -60,13 +64,11 @@ def stalled(model: Model, system: System, time: float, failed_time: float) -> So
         cause = f"there is no equilibrium for the massless {listed(model.moved_by(1.0 * dropped))}. Add a mass"
         if dropped[model.arrays.slender_spins].any():
             cause += ", or use a body: a slender beam has no inertia about its own axis"
-    elif not np.isfinite(system.slope).all() or abs(system.applied).max(initial=0) <= 1e-3 * abs(system.rows.force).max(
-        initial=0
-    ):
+    elif not np.isfinite(system.slope).all() or largest_load <= 1e-3 * largest_force:
         cause = f"the linkage locks, or its forces grow without bound, at {racing}"
     else:
         cause = f"the load or the speed of {racing} grows without bound"
-    return failure(model, f"the motion cannot go on at t = {time:.6g} s: {cause}.")
+    return cannot_go_on(model, time, cause)
 
 
 def refuse_unmet(model: Model, system: System, by_row: np.ndarray, limit: float, what: str) -> None:

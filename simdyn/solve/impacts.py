@@ -128,9 +128,8 @@ class Impact:
         for blow in self.blows:
             if system.markers.column[blow.marker] >= 0:
                 audit[IMPULSE : IMPULSE + 3] += blow.impulse
-                audit[ANGULAR_IMPULSE : ANGULAR_IMPULSE + 3] += np.cross(
-                    system.markers.position[blow.marker], blow.impulse
-                )
+                place = system.markers.position[blow.marker]
+                audit[ANGULAR_IMPULSE : ANGULAR_IMPULSE + 3] += np.cross(place, blow.impulse)
         audit[WORK] += self.struck @ (velocities(system) + self.change / 2)
         audit[DISSIPATED] += lost
         velocities(system)[:] += self.change

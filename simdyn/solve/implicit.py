@@ -72,12 +72,8 @@ class SparseRadauSteps(ScipySteps):
         """Keeps the matrices here. Radau gets a zero Jacobian, so that it asks to factor the bare shift."""
         system, full, rows = self.system, self.full, self.system.rows
         self.slope(time, state)
-        full.time, full.segment_time, full.state[:], full.rows.force[:] = (
-            time,
-            system.segment_time,
-            system.state,
-            rows.force,
-        )
+        full.time, full.segment_time = time, system.segment_time
+        full.state[:], full.rows.force[:] = system.state, rows.force
         perform(full, calls.UPDATE_ALL)
         perform(full, calls.UPDATE_STIFFNESS, True)
         self.is_elastic = (rows.law == ELASTIC) & (rows.active == 1) & (rows.stiffness + rows.damping > 0)
@@ -115,10 +111,8 @@ class SparseRadauSteps(ScipySteps):
 
     def _solve(self, factored: tuple[complex, np.ndarray, Any], right_side: np.ndarray) -> np.ndarray:
         (shift, compliance, factors), tangent, size = factored, self.tangent, self.system.coordinates
-        places, speeds = (
-            tangent.spread(self._convert(right_side[:size], False)),
-            tangent.spread(right_side[self.speeds]),
-        )
+        places = tangent.spread(self._convert(right_side[:size], False))
+        speeds = tangent.spread(right_side[self.speeds])
         load = self.mass_matrix @ speeds - self.stiffness_matrix @ places / shift
         stretches, rates = ((self.gradient_matrix @ vector)[tangent.pivots] for vector in (places, speeds))
         load[tangent.pivots] = (self.is_held * rates - compliance * self.system.rows.stiffness * stretches) / shift

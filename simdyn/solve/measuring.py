@@ -1,4 +1,4 @@
-"""Runs the kernel that turns records into motion and forces."""
+"""Records on the Python side: making one, and running the kernel that turns them into motion and forces."""
 
 import numpy as np
 
@@ -7,6 +7,11 @@ from ..kernels.measure import TOTALS, Measures
 from ..kernels.struct import Zeros
 from ..kernels.system import System
 from ..model.model import Model
+
+
+def record_of(system: System, time: float, acceleration: np.ndarray, stress: np.ndarray) -> np.ndarray:
+    """The system as a record, laid out as in `kernels/records.py`."""
+    return np.concatenate(([time, system.segment_time], system.state, acceleration, system.rows.force, stress))
 
 
 def measured(model: Model, system: System, records: np.ndarray, holds_loads: bool) -> Measures:

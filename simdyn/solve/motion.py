@@ -14,9 +14,8 @@ from ..kernels.stepping import BREAK, EVENT, RECORDS_FULL, STALLED, Stepper
 from ..kernels.system import AUDIT_STATES, System
 from ..model.loads import Blow
 from ..model.model import Model
-from .algebra import audit_states
 from .contacts import Contacts
-from .failures import failure, stalled
+from .failures import cannot_go_on, stalled
 from .outcome import Outcome, Sink
 from .scipy_steps import ScipySteps
 
@@ -71,9 +70,8 @@ class Motion:
         self._restart()  # again, now that it knows what is rounding
         if stepper.guard_count or self.blows:
             self._resume(system.segment_time, is_start=True)
-            audit_states(system)[:AUDIT_STATES] = stepper.state[system.coordinates + system.velocities :][
-                :AUDIT_STATES
-            ] = 0
+            first = system.coordinates + system.velocities  # the audit counts from after what happens at t = 0
+            system.state[first : first + AUDIT_STATES] = stepper.state[first : first + AUDIT_STATES] = 0
 
     def _restart(self) -> None:
         system, stepper = self.system, self.stepper
@@ -148,7 +146,7 @@ class Motion:
         self.last_progress = (self.stepper.time, 0) if has_moved_on else (time, count + 1)
         if count > _CHATTER + 5 * self.stepper.guard_count:
             name = self.model.assembly.rows[self.stepper.guard_row[self.stepper.hit]].place[1]
-            raise failure(self.model, f"the motion cannot go on at t = {time:.6g} s: {name} switches without end.")
+            raise cannot_go_on(self.model, time, f"{name} switches without end")
 
     def _cross_break(self) -> None:
         system, stepper = self.system, self.stepper
@@ -174,8 +172,8 @@ class Motion:
         remaining = (stepper.duration - stepper.time) / (mean_step + 1e-300)
         self.hopeless_calls = self.hopeless_calls + 1 if remaining > _HOPELESS else 0
         if self.hopeless_calls > 5:
-            cause = f"its steps have shrunk to {mean_step:.2g} s, so that it would never end."
-            raise failure(self.model, f"the motion cannot go on at t = {stepper.time:.6g} s: {cause}")
+            cause = f"its steps have shrunk to {mean_step:.2g} s, so that it would never end"
+            raise cannot_go_on(self.model, stepper.time, cause)
         if self.method != "auto":
             return
         if self.other_steps:

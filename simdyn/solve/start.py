@@ -71,7 +71,7 @@ def prepare(scenario: Scenario, may_solve: bool) -> Start:
     if is_motion:
         if error := placer.fit_velocities():
             raise error
-        _balance_massless(model, system)
+        _start_in_balance(model, system)
         perform(system, calls.FACTOR_MASS)
         system.matrix.softening = min(_SOFTENING, 1e-4 * system.matrix.weakest)
         if choose_branch(model, system):
@@ -115,7 +115,7 @@ def _unbalanced_load(system: System) -> np.ndarray:
     return probe.load
 
 
-def _balance_massless(model: Model, system: System) -> None:
+def _start_in_balance(model: Model, system: System) -> None:
     if system.massless and (names := unresisted(model, system)):
         table = model.scenario.table_of.get(names[0], "points")
         cause = f"the loads move {listed(names)}, but nothing resists: no mass, inertia, damping or stiffness."

@@ -12,6 +12,7 @@ from ..kernels.system import ELASTIC, System
 from ..model.model import Model
 from .algebra import velocities
 from .failures import failure, not_finite
+from .measuring import record_of
 from .modes import warn_if_unstable
 from .outcome import Outcome, Sink, block_length
 from .placing import Placer
@@ -19,10 +20,6 @@ from .settling import Settling
 
 _AT_REST = 2e-3  # the share of the way that the last sample may skip
 _LARGEST_HOP = 0.04  # the share of the way between two samples that still looks smooth
-
-
-def _record(system: System, time: float, acceleration: np.ndarray, stress: np.ndarray) -> np.ndarray:
-    return np.concatenate(([time, system.segment_time], system.state, acceleration, system.rows.force, stress))
 
 
 def _send(records: Iterable[np.ndarray], system: System, samples: int, sink: Sink) -> None:
@@ -64,7 +61,7 @@ def _way_to_rest(settling: Settling, samples: int, stress: np.ndarray, outcome: 
     system, rows, way = settling.system, settling.system.rows, settling.way
     still, one_sided = np.zeros(system.velocities), rows.one_sided == 1
     if settling.travelled <= 1e-13 * system.length:
-        yield _record(system, 0.0, still, stress)
+        yield record_of(system, 0.0, still, stress)
         return
     rest = system.state.copy(), rows.force.copy(), rows.active.copy()
     times = np.array([waypoint.time for waypoint in way])
@@ -81,11 +78,11 @@ def _way_to_rest(settling: Settling, samples: int, stress: np.ndarray, outcome: 
             settling.adopt_state()
             settling.project(end.inertia, 1e-7 * system.length)
             rows.force[:] = np.where((rows.law == ELASTIC) & (rows.one_sided == 0), rows.force, forces)
-        yield _record(system, time, (end.state[speeds] - start.state[speeds]) / (end.time - start.time), stress)
+        yield record_of(system, time, (end.state[speeds] - start.state[speeds]) / (end.time - start.time), stress)
         outcome.progress(number / samples)
     system.state[:], rows.force[:], rows.active[:] = rest
     settling.adopt_state()
-    yield _record(system, shown[-1], still, stress)
+    yield record_of(system, shown[-1], still, stress)
 
 
 def run_quasistatic(settling: Settling, sink: Sink, outcome: Outcome) -> None:
@@ -108,7 +105,7 @@ def _rests(settling: Settling, times: np.ndarray, outcome: Outcome) -> Iterator[
         stress, degree = settling.self_stress()
         outcome.redundancy = max(outcome.redundancy, degree)
         outcome.statistics["steps"], outcome.peak_force = settling.steps, settling.force_scale
-        yield _record(system, time, velocities(system), stress)
+        yield record_of(system, time, velocities(system), stress)
         outcome.progress(time / times[-1])
 
 

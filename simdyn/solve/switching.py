@@ -18,7 +18,7 @@ from ..model.assembly import Friction
 from ..model.model import Model
 from ..scenario.text import listed
 from .algebra import gradient, gradients_times, kept_rows
-from .failures import failure
+from .failures import cannot_go_on
 
 Trial = Callable[[], tuple[np.ndarray, np.ndarray]]
 """Solves with the contacts as they are. Returns each row's force, and how fast its gap would grow."""
@@ -76,7 +76,7 @@ class Switching:
         raise self._failure(f"{names} can neither hold nor let go. Give a mass to the points that it acts on")
 
     def _failure(self, cause: str) -> SolveError:
-        return failure(self.model, f"the motion cannot go on at t = {self.system.time:.6g} s: {cause}.")
+        return cannot_go_on(self.model, self.system.time, cause)
 
     def _respond(self, rows: list[int] | range) -> list[tuple[np.ndarray, np.ndarray]]:
         """For a unit force on each of the rows, which are not active: the reactions, and all rows' drift."""

@@ -5,7 +5,7 @@ The coefficients of the method, its error estimate and its dense output come fro
 
 import math
 
-from .dynamics import magnitude, update_geometry
+from .dynamics import largest_gap, magnitude, update_geometry
 from .energy import kinetic_and_momentum
 from .equations import book_flat_impulses, close_gaps, close_rates, update_slope
 from .formulas import update_signals
@@ -196,10 +196,13 @@ def _sample_is_due(stepper: Stepper) -> bool:
 
 
 @inner
-def _dense_output(system: System, stepper: Stepper) -> None:
+def _dense_output(system: System, stepper: Stepper) -> bool:
+    """False if it is not to be trusted: its own stages have no error control, and one may fall on a flat position."""
     size, dense, stages, step = system.size, stepper.dense, stepper.stages, stepper.old_step
+    weakest = system.matrix.weakest
     for stage in range(_WEIGHTS + 1, _WIDTH):
         _stage(system, stepper, stage)
+        weakest = smaller(weakest, system.matrix.weakest)
     for i in range(size):
         change = stepper.state[i] - stepper.old_state[i]
         dense[i], dense[size + i] = change, step * stages[i] - change
@@ -208,6 +211,11 @@ def _dense_output(system: System, stepper: Stepper) -> None:
         _combine(system, stepper, _DENSE + term, _WIDTH, stepper.scratch, size)
         for i in range(size):
             dense[(3 + term) * size + i] = stepper.scratch[i]
+    for quarter in range(1, 4 if weakest < 1e6 * system.matrix.softening else 0):
+        interpolate(system, stepper, stepper.old_time + 0.25 * quarter * step)
+        if not largest_gap(system) < 1e-12 + 30.0 * stepper.tolerance:
+            return False
+    return True
 
 
 @inner
@@ -312,8 +320,10 @@ def advance(system: System, stepper: Stepper, most_steps: int) -> int:
             if not _take_step(system, stepper):
                 return STALLED
             is_untouched = not (stepper.guard_count or _sample_is_due(stepper))
-            if not is_untouched:
-                _dense_output(system, stepper)
+            if not (is_untouched or _dense_output(system, stepper)):
+                stepper.time, stepper.step = stepper.old_time, 0.37 * stepper.old_step
+                copy(stepper.old_state, stepper.state, system.size)
+                continue
             stepper.pending = 1
         if stepper.pending == 1:
             stepper.pending, stepper.hit = 2, -1

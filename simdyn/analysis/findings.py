@@ -38,8 +38,8 @@ def _undetermined(model: Model, rows: np.ndarray, degree: int) -> str:
         f"statically indeterminate to degree {max(degree, 1)}: equilibrium does not fix all forces in "
         f"{listed(model.held_by(rows))}, and those that it leaves open are NaN."
     )
-    if any(model.assembly.rows[row].place[0] in ("bars", "chains") for row in rows):
-        text += " EA on the bars and chains resolves theirs."
+    if any(model.assembly.rows[row].place[0] in ("bars", "chains", "ropes") for row in rows):
+        text += " EA on bars, chains and ropes resolves theirs."
     if any(
         friction.first_normal <= row < friction.first_stick for friction in model.assembly.frictions for row in rows
     ):

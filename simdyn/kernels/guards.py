@@ -5,12 +5,23 @@ Each has a guard, free of units, that is positive while nothing changes.
 
 from .dynamics import friction_limit, magnitude, sliding_speed
 from .jit import inner
-from .stepping import GUARD_POINTS, Stepper, interpolate
+from .stepping import EYE, GUARD_POINTS, Stepper, interpolate
 from .system import RIGID, System
-from .vectors import smaller
+from .vectors import norm, smaller, sub
 
 FORCE_TOLERANCE = 1e-10  # of the largest force so far
 SPEED_TOLERANCE = 1e-11  # of the largest speed so far
+
+
+@inner
+def _shortest_span(system: System, row: int) -> float:
+    """Of a rope, less what counts as having reached an eye."""
+    rows, position, shortest = system.rows, system.markers.position, system.length
+    for entry in range(rows.first_entry[row], rows.first_entry[row + 1] - 1):
+        shortest = smaller(
+            shortest, norm(sub(position[rows.entry_marker[entry + 1]], position[rows.entry_marker[entry]]))
+        )
+    return shortest - 1e-6 * rows.offset[row]
 
 
 @inner
@@ -18,6 +29,8 @@ def _guard(system: System, stepper: Stepper, guard: int) -> float:
     """Scaled so that -1 is just beyond rounding."""
     rows, frictions = system.rows, system.frictions
     row, friction = stepper.guard_row[guard], stepper.guard_friction[guard]
+    if friction == EYE:
+        return _shortest_span(system, row) / stepper.gap_tolerance if rows.active[row] else 1.0
     force_unit = FORCE_TOLERANCE * stepper.peak_force
     if friction >= 0 and rows.active[row]:
         pull = magnitude(rows.force, row, frictions.end_stick[friction])

@@ -9,6 +9,8 @@ from .system import System
 RUNNING, RECORDS_FULL, EVENT, BREAK, STALLED = range(5)
 # How the error of each state is judged
 POSITION, VELOCITY, ENERGY, SIGNAL, UNCHECKED = range(5)
+# What a guard watches, if no friction: a one-sided row, or whether a rope's end runs into an eye
+CONTACT, EYE = -1, -2
 GUARD_POINTS = 9
 DENSE_TERMS = 7
 
@@ -25,7 +27,7 @@ class Stepper(Struct):
     cap: Floats
     guard_count: int
     guard_row: Ints
-    guard_friction: Ints  # or -1
+    guard_friction: Ints  # or CONTACT, or EYE
     gap_tolerance: float
     record_size: int
     record_capacity: int

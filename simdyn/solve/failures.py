@@ -77,3 +77,11 @@ def refuse_unmet(model: Model, system: System, by_row: np.ndarray, limit: float,
     if len(unmet):
         cause = f"at t = {system.time:.6g} s the prescribed {what} at {listed(model.held_by(unmet))}."
         raise failure(model, f"the motion cannot go on: {cause}")
+
+
+def ran_into_eye(model: Model, system: System, row: int) -> SolveError:
+    rope = str(model.assembly.rows[row].place[1])
+    spans = np.diff(system.markers.position[list(model.assembly.rows[row].markers)], axis=0)
+    first, second = model.scenario.ropes[rope].points[np.linalg.norm(spans, axis=1).argmin() :][:2]
+    cause = f"{rope} has pulled {first} and {second} together. Shorten the run, or add a stop"
+    return cannot_go_on(model, system.time, cause)

@@ -10,12 +10,12 @@ from ..errors import SolveError
 from ..kernels import calls
 from ..kernels.calls import perform
 from ..kernels.dop853 import SAME_TIME
-from ..kernels.stepping import BREAK, EVENT, RECORDS_FULL, STALLED, Stepper
+from ..kernels.stepping import BREAK, EVENT, EYE, RECORDS_FULL, STALLED, Stepper
 from ..kernels.system import AUDIT_STATES, System
 from ..model.loads import Blow
 from ..model.model import Model
 from .contacts import Contacts
-from .failures import cannot_go_on, stalled
+from .failures import cannot_go_on, ran_into_eye, stalled
 from .outcome import Outcome, Sink
 from .scipy_steps import ScipySteps
 
@@ -114,6 +114,8 @@ class Motion:
         elif status == STALLED:
             self._stall()
         elif status == EVENT:
+            if stepper.guard_friction[stepper.hit] == EYE:
+                raise ran_into_eye(self.model, system, stepper.guard_row[stepper.hit])
             self._count_event()
             perform(system, calls.PROJECT, 0, stepper)
             perform(system, calls.NOTE_PEAKS, 0, stepper)

@@ -7,9 +7,20 @@ from scipy.integrate import DOP853
 
 from ..kernels.dop853 import SAME_TIME
 from ..kernels.records import record_size
-from ..kernels.stepping import DENSE_TERMS, ENERGY, GUARD_POINTS, POSITION, SIGNAL, UNCHECKED, VELOCITY, Stepper
+from ..kernels.stepping import (
+    CONTACT,
+    DENSE_TERMS,
+    ENERGY,
+    EYE,
+    GUARD_POINTS,
+    POSITION,
+    SIGNAL,
+    UNCHECKED,
+    VELOCITY,
+    Stepper,
+)
 from ..kernels.struct import Zeros
-from ..kernels.system import IMPULSE, System
+from ..kernels.system import IMPULSE, PATH, System
 from ..model.model import Model
 from .outcome import block_length
 
@@ -64,7 +75,8 @@ def new_stepper(model: Model, system: System) -> Stepper:
     break_time, pauses = _breaks(model, duration)
     judged, unit, cap = _judging(model, system)
     one_sided = np.flatnonzero(system.rows.one_sided)
-    guard_row = [*one_sided, *system.frictions.first_stick]
+    threaded = np.flatnonzero(system.rows.kind == PATH)
+    guard_row = [*one_sided, *threaded, *system.frictions.first_stick]
     capacity = block_length(system, run.sample_count)
     return Stepper(
         tableau=_tableau(),
@@ -79,7 +91,7 @@ def new_stepper(model: Model, system: System) -> Stepper:
         cap=cap,
         guard_count=len(guard_row),
         guard_row=guard_row,
-        guard_friction=[-1] * len(one_sided) + list(range(system.frictions.count)),
+        guard_friction=[CONTACT] * len(one_sided) + [EYE] * len(threaded) + list(range(system.frictions.count)),
         gap_tolerance=(1e-11 if system.massless else 1e-13) * system.length,
         record_size=record_size(system),
         record_capacity=capacity,

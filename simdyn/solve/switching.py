@@ -54,6 +54,7 @@ class Switching:
 
     def decide(self, trial: Trial) -> tuple[np.ndarray, np.ndarray]:
         system, rows, contacts = self.system, self.system.rows, self.contacts
+        toggles = 0
         for _ in range(500 + 50 * (len(contacts) + len(self.frictions))):
             perform(system, calls.CHOOSE_PIVOTS, True)
             system.fault = NO_FAULT
@@ -67,7 +68,10 @@ class Switching:
                 objecting = contacts[np.where(rows.active[contacts], is_pulling, drift[contacts] > self.least_drift)]
                 if not len(objecting):
                     return forces, drift
-                self._toggle(objecting[0], forces)
+                toggles += 1
+                # Friction can make the rule go round in a circle. Then any other contact gets its turn, now and again.
+                is_circling = toggles > 8 * len(contacts) and toggles % 3 == 0
+                self._toggle(contacts[toggles // 3 % len(contacts)] if is_circling else objecting[0], forces)
         names = listed(
             self.model.held_by([*contacts, *(friction.first_stick for friction in self.model.assembly.frictions)])
         )

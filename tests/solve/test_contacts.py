@@ -430,3 +430,15 @@ def test_massless_point_does_not_jump_through_a_wall():
     )
     close(result["points/K/position"][[0, 100, 200], 1], [0, -0.2, 0])
     close(result["stops/floorK/force"][100], 3)
+
+
+@pytest.mark.parametrize("EA", [None, 1e9])
+def test_weight_that_runs_into_its_eye_stops_the_run(EA):
+    with pytest.raises(simdyn.SolveError, match=r"t = 1\.009.*rope has pulled V and R together"):
+        solved(
+            2,
+            points={"L": [0, -3], "U": [0, 0], "V": [1, 0], "R": [1, -1]},
+            masses=mass_at("L", 3) | mass_at("R", 2),
+            ropes={"rope": {"points": ["L", "U", "V", "R"], "EA": EA}},
+            supports={"U": "pin", "V": "pin"},
+        )

@@ -127,3 +127,10 @@ def test_rigid_structure_does_no_work_under_large_loads():
         supports={"A": "pin", "B": "roller"},
     )
     assert abs(result["energy/error"]).max() < 1e-9
+
+
+@pytest.mark.parametrize("rate", [2.97717392257686, 5.234497281574163, 5.331279869041317, 6.484335875845558])
+def test_samples_next_to_a_flat_position_are_as_good_as_the_others(rate):
+    """At these rates a stage of the dense output has been seen to fall on the flat position."""
+    result = solved(5, **parallel_cranks(6, np.pi / 2, True, initial={"angular_velocity": {"crank0": rate}}))
+    close(result["beams/crank5/angle"], crank_angle(6, np.pi / 2, rate, result["time"]))

@@ -103,7 +103,7 @@ def _constants(result: Result, paths: list[str]) -> Table:
         values = np.asarray(result[path])
         if not values.ndim or path.startswith(("checks/", "structure/poles/")):
             values = values[None]
-        entries = entry_columns(path, result.unit(path), values.shape[1:])
+        entries = entry_columns(path, result.unit(path), values.shape, first_axis=1)
         columns += [Column(path + name, unit) for name, unit in entries]
         cells += values.reshape(len(values), len(entries)).T.tolist()
     texts = [cell for column in cells for cell in column if isinstance(cell, str)]

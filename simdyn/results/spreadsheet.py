@@ -12,7 +12,7 @@ _NAMED_ENTRIES = {
     "polar": ("r", "phi", "v_r", "v_phi", "a_r", "a_phi"),
     "rotation": ("x", "y", "z", "w"),
 }
-_LISTS = re.compile(r"(beams|chains)/[^/]+/(N|Q[yz]?|M[xyz]?|s)|.*/principal_inertia|modes/frequency|events/\w+")
+_LISTS = re.compile(r"(beams|chains)/[^/]+/(N|Q[yz]?|M[xyz]?|s)|.*/principal_inertia|events/\w+")
 _STARTS_A_FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r]")
 _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')
 
@@ -26,23 +26,27 @@ class Column(NamedTuple):
         return f"{self.name} [{self.unit}]" if self.unit else self.name
 
 
-def entry_columns(path: str, unit: str, shape: Sequence[int]) -> list[Column]:
-    """For the flattened entries of one sample of a path; each name is a suffix such as `.x`, `.3` or `.3.x`."""
+def entry_columns(path: str, unit: str, shape: Sequence[int], first_axis: int = 0) -> list[Column]:
+    """For the flattened entries of one sample of a path; each name is a suffix such as `.x`, `.3` or `.3.x`.
+
+    The axes before `first_axis` are left out of the names.
+    """
     axes: list[Sequence[object]] = [range(size) for size in shape]
-    if shape and (names := _last_axis(path)) and shape[-1] <= len(names):
+    if shape and (names := _last_axis(path, len(shape))) and shape[-1] <= len(names):
         axes[-1] = names[: shape[-1]]
     units = itertools.cycle(unit.split(", "))  # several where the last axis mixes quantities
-    return [Column("".join(f".{part}" for part in entry), next(units)) for entry in itertools.product(*axes)]
+    entries = itertools.product(*axes[first_axis:])
+    return [Column("".join(f".{part}" for part in entry), next(units)) for entry in entries]
 
 
-def _last_axis(path: str) -> Sequence[str]:
+def _last_axis(path: str, axes: int) -> Sequence[str]:
     """The names along it; none where it only counts stations, links or modes."""
     if path.startswith("checks/"):
         return "value", "limit"
     if path.startswith("structure/poles/"):
         return "xyw"
-    if path.startswith(("modes/points/", "modes/chains/", "structure/mechanisms/")):  # these end in the user's names
-        return "xyz"
+    if path.startswith(("modes/", "structure/mechanisms/")):  # most end in the user's names; the first axis counts
+        return "xyz" if axes > 1 else ""
     return "" if _LISTS.fullmatch(path) else _NAMED_ENTRIES.get(path.rpartition("/")[2], "xyz")
 
 

@@ -33,7 +33,8 @@ class Sweep(Mapping[str, np.ndarray]):
             path, unit, _ = next((row.taken[number] for row in rows if row.taken), (take.path, "", None))
             self._arrays[take.name] = array = _stacked([row.taken[number].value if row.taken else None for row in rows])
             self._units[take.name], how = unit, take.name[len(take.path) :]
-            entries = entry_columns(path, unit, array.shape[1:])
+            picked = take.path[len(path) :].count(".")  # axes that the take's own entry has used up
+            entries = entry_columns(path, unit, (1,) * picked + array.shape[1:], first_axis=picked)
             self._columns[take.name] = [Column(take.path + entry + how, unit) for entry, unit in entries]
 
     def __getitem__(self, name: str) -> np.ndarray:

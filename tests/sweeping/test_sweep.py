@@ -198,3 +198,21 @@ def test_progress_bar_follows_the_runs(monkeypatch):
     monkeypatch.setattr(sys, "stderr", terminal := Terminal())
     simdyn.sweep(BALL, {"m": [1, 2, 3, 4]}, "time", jobs=1)
     assert all(f"4 runs {share:3}%" in terminal.getvalue() for share in (25, 50, 75, 100))
+
+
+def test_planar_modes_are_counted_and_centres_have_coordinates(tmp_path):
+    rods = {
+        "parameters": {"L": 1},
+        "points": {"A": [0, 0], "B": [0, "-L"], "C": [0, "-2*L"]},
+        "beams": {"upper": {"points": ["A", "B"], "mass": 1}, "polar": {"points": ["B", "C"], "mass": 1}},
+        "supports": {"A": "pin"},
+        "run": {"type": "modes"},
+    }
+    takes = ["modes/turns/upper.1", "modes/turns/polar.1", "modes/centers/polar.1.x"]
+    table = simdyn.sweep(rods, {"L": [2]}, [*takes, "modes/centers/polar.0"], output=tmp_path / "t.csv", jobs=1)
+    assert "modes/centers/polar.0.y [1]" in read_table(tmp_path / "t.csv")[0]
+    upper, lower, centre = (table[take] for take in takes)
+    # Two equal rods: det([[3/2, 0], [0, 1/2]] - k [[4/3, 1/2], [1/2, 1/3]]) = 0 gives k = 3 +- 6 / sqrt(7).
+    k = 3 + 6 / 7**0.5
+    assert lower / upper == pytest.approx((3 / 2 - 4 / 3 * k) / (k / 2))
+    assert centre == pytest.approx(2 * upper + lower)

@@ -96,7 +96,7 @@ def _compiled(function: Function, **options: Any) -> Function:
     # Without this, each constant argument and each width of integer would compile a copy of its own.
     template = dispatcher.get_call_template
     dispatcher.get_call_template = lambda args, kws: template(tuple(map(_general, args)), kws)
-    return dispatcher  # type: ignore[no-any-return]
+    return dispatcher
 
 
 def inner(function: Function) -> Function:
@@ -125,7 +125,7 @@ def kernel(function: Function) -> Function:
                 return cache._load_overload(signature, context)
 
         cache.load_overload = load_overload
-    return dispatcher  # type: ignore[no-any-return]
+    return dispatcher
 
 
 class _CompileListener(event.Listener):

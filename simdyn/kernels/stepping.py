@@ -49,7 +49,7 @@ class Stepper(Struct):
     peak_force: float
     failed_time: float
     steps: int
-    pending: int  # whether a step from `old_time` is accepted but its samples are not all recorded
+    pending: int  # a step from `old_time` is accepted: 1 until its events are sought, 2 until its samples are recorded
     hit: int  # the guard that ended it, or -1
     old_time: float
     old_step: float

@@ -33,7 +33,7 @@ Vectors = Annotated[np.ndarray, _Element(np.float64, (3,), 24, _VECTOR)]
 Matrices = Annotated[np.ndarray, _Element(np.float64, (3, 3), 72, types.UniTuple(_VECTOR, 3))]
 
 _WORD = ir.IntType(64)
-_IS_INTERPRETED = config.DISABLE_JIT  # type: ignore[attr-defined]
+_IS_INTERPRETED = config.DISABLE_JIT  # type: ignore[attr-defined]  # Numba sets it from the environment
 _STRUCTS: dict[str, type["Struct"]] = {}
 
 
@@ -159,7 +159,7 @@ class _StructModel(models.PrimitiveModel):
 class _StructAttributes(AttributeTemplate):
     key = _StructType
 
-    def generic_resolve(self, struct: _StructType, name: str) -> Any:  # type: ignore[override]
+    def generic_resolve(self, struct: _StructType, name: str) -> Any:  # type: ignore[override]  # None in the base
         return getattr(struct.field(name), "numba_type", None)
 
 

@@ -32,7 +32,7 @@ class Formulas(Struct):
     table_value: Floats
 
     stack: Vectors
-    branches: int  # which way each step, abs, min and max went in the last evaluation, as bits
+    branches: int  # which way each step, abs, min and max went in the last evaluation, as digits of base 3
 
 
 class Signals(Struct):
@@ -79,7 +79,7 @@ class Markers(Struct):
     count: int
     kind: Ints
     body: Ints
-    column: Ints  # of its velocities, or -1; for MOVING, see `signal`
+    column: Ints  # of its velocities, or -1 on the ground
     signal: Ints  # the first of three that displace the ground
     local: Vectors
     mass: Floats  # of a node, lumped
@@ -207,7 +207,6 @@ class Matrix(Struct):
     """
 
     size: int
-    is_full: int  # whether the pattern holds J'J and the stiffness, or only the mass and the rigid rows
     place: Ints  # unknown -> pivot
     first: Ints
     index: Ints

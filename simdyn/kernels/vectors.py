@@ -6,7 +6,7 @@ from typing import Any
 from .jit import inlined
 
 Vector = Any
-Matrix = Any
+Axes = Any
 ZERO = (0.0, 0.0, 0.0)
 
 
@@ -51,7 +51,7 @@ def unit(a: Vector) -> Vector:
 
 
 @inlined
-def to_world(axes: Matrix, local: Vector) -> Vector:
+def to_world(axes: Axes, local: Vector) -> Vector:
     return add_times(add_times(times(local[0], axes[0]), local[1], axes[1]), local[2], axes[2])
 
 
@@ -62,7 +62,7 @@ def read_vector(values: Any, at: int, dimension: int) -> Vector:
 
 @inlined
 def larger(a: float, b: float) -> float:
-    """The larger one, or NaN if `b` is NaN: a failure must not get lost in a maximum."""
+    """The larger one, or NaN if either is: a failure must not get lost in a maximum."""
     return a if b <= a or a != a else b
 
 

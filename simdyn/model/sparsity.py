@@ -34,6 +34,7 @@ class Sparsity:
         return neighbours
 
     def matrix(self, is_full: bool) -> Matrix:
+        """The full pattern also holds J'J and the stiffness; the lean one only the mass and the rigid rows."""
         columns = len(self.mass)
         size = columns + self.row_count
         used = self.value_is_lean | is_full
@@ -57,7 +58,6 @@ class Sparsity:
         reference[pattern.place] = np.where(np.arange(size) < columns, 1.0, -1.0)
         return Matrix(
             size=size,
-            is_full=is_full,
             **vars(pattern),
             **_short_targets(pattern),
             value_slot=value_slot,

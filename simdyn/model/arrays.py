@@ -76,11 +76,8 @@ class Arrays:
         """Set each column's mass, weight and reach, and the starting coordinates."""
         assembly, dimension = self.assembly, self.dimension
         gravity = np.array(assembly.scenario.gravity_vector)
-        self.mass, self.weight, self.reach = (
-            np.zeros(self.velocities),
-            np.zeros(self.velocities),
-            np.ones(self.velocities),
-        )
+        self.mass, self.weight = np.zeros(self.velocities), np.zeros(self.velocities)
+        self.reach = np.ones(self.velocities)
         self.state = np.zeros(self.size)
         nodes = [assembly.markers[node] for node in self.nodes]
         lumps, end = np.array([node.mass for node in nodes]), dimension * len(nodes)

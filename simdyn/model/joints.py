@@ -1,5 +1,7 @@
 """Supports and joints as rows: first what they hold of the point, then what they hold of turning."""
 
+from typing import Any
+
 import numpy as np
 
 from ..kernels.system import ANGLE, AXIS, ELASTIC, SLIDE, SQUARE, STICK
@@ -64,9 +66,8 @@ def add_joints(assembly: Assembly) -> None:
         if joint.slides:
             _slide_on_guide(assembly, point, parts[0], joint)
         for name in parts[1:] if joint.acts_on_turning else ():
-            _hold_turning(
-                assembly, (assembly.part_marker[parts[0], point], assembly.part_marker[name, point]), joint, entry
-            )
+            markers = assembly.part_marker[parts[0], point], assembly.part_marker[name, point]
+            _hold_turning(assembly, markers, joint, entry)
 
 
 def _travel(assembly: Assembly, joint: Joint, entry: Place) -> int:
@@ -119,11 +120,11 @@ def _hold_turning(assembly: Assembly, markers: tuple[int, int], joint: Joint, en
         u, w = assembly.direction(first, on_first), assembly.direction(second, on_second)
         assembly.add_row(Row(SQUARE, markers, entry, u=u, w=w, offset=on_first @ on_second, lever=lever))
 
-    def add_angle(**law: float) -> None:
-        row = Row(ANGLE, markers, entry, lever=lever, **law)  # type: ignore[arg-type]
+    def add_angle(**law: Any) -> None:
+        row = Row(ANGLE, markers, entry, lever=lever, **law)
         if assembly.scenario.dimension == 3:
             row.u, row.w = assembly.direction(first, axis), assembly.direction(first, across)
-            assembly.direction(first, quarter)
+            assembly.direction(first, quarter)  # the kernel finds these two right after w
             assembly.direction(second, across)
         assembly.add_row(row)
 

@@ -154,10 +154,8 @@ class Loading:
             if vector is None:
                 continue
             if any(uses(component, "s", "x") for component in vector):
-                signal, formula = (
-                    signals.vector((1.0, 1.0, 1.0), entry),
-                    self._formulas(load, vector, factor, (start, end)),
-                )
+                signal = signals.vector((1.0, 1.0, 1.0), entry)
+                formula = self._formulas(load, vector, factor, (start, end))
             else:
                 signal, formula = signals.vector(vector, entry, factor, history=load.history), -1
             for segment, s in route:

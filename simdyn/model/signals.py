@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -66,11 +66,11 @@ class SignalTable:
             self.values.append(formula if is_constant and isinstance(formula, float) else 0.0)
         return first
 
-    def vector(self, formulas: Sequence[Formula] | None, place: Place, factor: Formula = 1.0, **options: object) -> int:
+    def vector(self, formulas: Sequence[Formula] | None, place: Place, factor: Formula = 1.0, **options: Any) -> int:
         """Three signals, scaled by a factor."""
         if formulas is None:
             return 0
-        return self.signals([scaled(formula, factor) for formula in (*formulas, 0.0)[:3]], place, **options)  # type: ignore[arg-type]
+        return self.signals([scaled(formula, factor) for formula in (*formulas, 0.0)[:3]], place, **options)
 
     def formula(self, formula: Formula, history: History | None = None) -> int:
         instructions = self._instructions(program_of(formula))
@@ -92,8 +92,9 @@ class SignalTable:
         if not (self.horizon and uses(formula, "t")):
             return
         for arc, place in zip(arcs, places, strict=True):
-            there = tuple({"s": arc, "x": place}.get(item, item) for item in program_of(formula))  # type: ignore[arg-type]
-            self._instructions(there)
+            spot: dict[float | str, float] = {"s": arc, "x": place}
+            there = tuple(spot.get(item, item) for item in program_of(formula))
+            self._instructions(there)  # for the jumps that its gates note
             self.kinks.append(narrow_peaks(Expression(there), self.horizon)[0])
 
     def _sign_changes(self, program: Program) -> np.ndarray:

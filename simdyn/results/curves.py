@@ -70,12 +70,8 @@ def _candidates(result: Result, name: str, span: float, rise: float, x: np.ndarr
     if not (sag > 0 and pull > 0) or len(cars) > 1:
         return []
     if cars:
-        return [
-            (
-                "taut-rope approximation",
-                theory.taut_rope(span, pull, cars[0][1], cars[0][0], (weight + deck) / span, rise),
-            )
-        ]
+        at, car = cars[0]
+        return [("taut-rope approximation", theory.taut_rope(span, pull, car, at, (weight + deck) / span, rise))]
     if deck > weight and all(_is_uniform(load) for load, _ in decks):
         return [("parabola", theory.parabola(span, sag, deck / span, rise))]
     if deck > weight:

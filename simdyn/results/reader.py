@@ -57,11 +57,8 @@ class ResultFile:
         with self._reading():
             attributes = self.file.attrs
             histories = {table.attrs["path"]: table[()] for table in self.file.get(HISTORIES, {}).values()}
-            name, text, overrides = (
-                str(attributes["scenario_name"]),
-                str(attributes["scenario"]),
-                json.loads(attributes["overrides"]),
-            )
+            name, text = str(attributes["scenario_name"]), str(attributes["scenario"])
+            overrides = json.loads(attributes["overrides"])
         return read_scenario(Source(name, text, self.path.parent, histories=histories), overrides)
 
     def paths(self) -> Iterator[str]:

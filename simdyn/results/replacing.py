@@ -1,6 +1,7 @@
 """Writing a file so that an earlier one is replaced only by a whole new one."""
 
 import contextlib
+import errno
 import os
 import secrets
 from collections.abc import Iterator
@@ -11,7 +12,7 @@ from pathlib import Path
 def replacing(path: Path) -> Iterator[Path]:
     """Gives the path to write to, with the same suffix. After an exception, nothing has changed."""
     if path.is_dir():
-        raise IsADirectoryError(21, "it is a folder; name a file in it", str(path))
+        raise IsADirectoryError(errno.EISDIR, "it is a folder; name a file in it", str(path))
     if path.exists() and not path.is_file():  # a pipe or a device must stay what it is
         yield path
         return

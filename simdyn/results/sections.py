@@ -96,9 +96,8 @@ class _Piece:
         for point in scenario.beams[self.beam].points:
             if guide_at(scenario, point) != self.beam:
                 continue
-            if any(
-                abs(free @ along) > 1 - 1e-9 for free in free_directions(scenario.joints[point], scenario.dimension)
-            ):
+            directions = free_directions(scenario.joints[point], scenario.dimension)
+            if any(abs(free @ along) > 1 - 1e-9 for free in directions):
                 offset = spatial(store.read(f"points/{point}/position")) - origin
                 moment = spatial_turning(store.read(f"joints/{point}/{self.beam}/moment"))
                 force = spatial(store.read(f"joints/{point}/{self.beam}/force"))

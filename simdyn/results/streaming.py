@@ -22,7 +22,10 @@ def solve_into(
     The first Ctrl-C stops the solver but lets the writing end. A second one is raised, and nothing is saved.
     """
     stop: BaseException | None = None
-    with Interrupts(on_interrupt) as interrupts, writing(output, lambda: interrupts.check(1), True) as writer:
+    with (
+        Interrupts(on_interrupt) as interrupts,
+        writing(output, lambda: interrupts.check(1), is_new_run=True) as writer,
+    ):
 
         def write(block: Block) -> None:
             with interrupts.release(False):

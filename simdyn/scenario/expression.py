@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Collection, Iterable
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from . import units
 from .formula import BINARY, UNARY, VARIABLES, Expression, Formula, apply
@@ -83,14 +83,16 @@ def _operate(operator: str, *operands: Quantity) -> Quantity:
     value = apply(operator, *(operand.value for operand in operands))
     if isinstance(value, float) and not math.isfinite(value):
         raise Invalid(f'"{operator}" gives no finite number there.')
-    is_of_large_angle = operator in ("sin", "cos", "tan") and operands[0].is_large_bare_angle
+    first, large_angle = operands[0], operands[0].large_angle or operands[-1].large_angle
+    if operator in ("sin", "cos", "tan") and first.is_large_bare_angle:
+        large_angle = cast(float, first.value)
     return Quantity(
         value,
         _dimension_of(operator, operands),
         any(operand.has_unit for operand in operands),
         operator in ("neg", "+", "-", "*", "/") and any(operand.in_hertz for operand in operands),
         any(operand.has_pi for operand in operands),
-        operands[0].value if is_of_large_angle else operands[0].large_angle or operands[-1].large_angle,  # type: ignore[arg-type]
+        large_angle,
     )
 
 
@@ -231,7 +233,7 @@ class _Parser:
                 break
             size, of_word = units.UNITS[word[1]]
             power = exponent * int(word[2] or 1)
-            number *= float(apply("^", float(size), float(power)))  # type: ignore[arg-type]
+            number *= cast(float, apply("^", float(size), float(power)))  # overflows to inf, where ** would raise
             dimension = units.combine(dimension, of_word, power)
             words.append(word[1])
             self.at = word.end()

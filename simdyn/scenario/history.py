@@ -77,7 +77,7 @@ def _find(written: str, folder: Path) -> Path:
 def _peer_record(text: str) -> np.ndarray | None:
     """None for any other file."""
     lines = enumerate(io.StringIO(text), 1)
-    for header, line in islice(lines, 10):  # noqa: B007
+    for header, line in islice(lines, 10):  # noqa: B007 (both are used after the loop)
         if "NPTS" in line[:200].upper() and not line.startswith("#"):
             break
     else:

@@ -118,7 +118,6 @@ class Toml:
     def keys(self) -> Iterator[tuple[int, tuple[str, ...]]]:
         """Each line that starts a table or an entry, with its whole key. Tables of a list count from 0."""
         table: tuple[str, ...] = ()
-        latest: dict[tuple[str, ...], tuple[str, ...]] = {}
         entries: Counter[tuple[str, ...]] = Counter()
         depth = 0
         for number, (line, bare) in enumerate(zip(self.text.split("\n"), self._skeleton.split("\n"), strict=True), 1):
@@ -126,9 +125,8 @@ class Toml:
                 if header := _HEADER.match(line):
                     table = _split(header[2])
                     if header[1]:
-                        latest[table] = (*table, str(entries[table]))
                         entries[table] += 1
-                        table = latest[table]
+                        table = (*table, str(entries[table] - 1))
                     yield number, table
                 elif assignment := _ASSIGNMENT.match(line):
                     yield number, table + _split(assignment[1])

@@ -95,9 +95,8 @@ def _separator(text: str) -> str:
     counts = {mark: sum(_is_data(_cells(line, mark)) for line in lines) for mark in _SEPARATORS}
     if counts["\t"] < counts[" "]:
         del counts["\t"]  # both are used to line the columns up
-    rivals = (
-        ", " if not counts[" "] or any(re.match(r"\s*[-+\d.]+, ", line) for line in lines) else " ,"
-    )  # the first wins a tie
+    prefers_comma = not counts[" "] or any(re.match(r"\s*[-+\d.]+, ", line) for line in lines)
+    rivals = ", " if prefers_comma else " ,"  # the first wins a tie
     return next((mark for mark in ";\t|" if counts.get(mark)), max(rivals, key=counts.__getitem__))
 
 

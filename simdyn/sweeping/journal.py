@@ -1,6 +1,7 @@
 """The rows of an unfinished sweep, written as they come so that it can resume."""
 
 import json
+import os
 from collections.abc import Mapping
 from pathlib import Path
 from typing import TextIO
@@ -40,7 +41,7 @@ class Journal:
             self.file.flush()
 
     def close(self, is_finished: bool) -> None:
-        is_empty = not self.file.seek(0, 2)
+        is_empty = not self.file.seek(0, os.SEEK_END)
         self.file.close()
         if is_finished or is_empty:
             self.path.unlink(missing_ok=True)

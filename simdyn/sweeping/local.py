@@ -20,7 +20,7 @@ from ..errors import ScenarioError
 from .grid import Setting
 from .job import FAILED, Job, Row
 
-ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _SERVE = f"import json, sys; sys.path[:] = json.loads(sys.argv[1]); import {__name__} as m; m._serve_standard_streams()"
 
 
@@ -99,7 +99,7 @@ class _Worker:
             [sys.executable, "-P", "-c", _SERVE, json.dumps([os.path.abspath(folder) for folder in sys.path])],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env=ONE_THREAD | dict(os.environ),
+            env=_ONE_THREAD | dict(os.environ),
             process_group=None if os.name == "nt" else 0,  # so that Ctrl-C cannot catch it while it imports
         )
         assert self.process.stdin and self.process.stdout

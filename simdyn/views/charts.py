@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +11,7 @@ from ..analysis.forces import unit_of
 from ..results.loading import route_starts
 from ..results.store import is_timeless
 from ..scenario.formula import evaluate, uses
-from .diagrams import title_of
+from .diagrams import SLOPES, title_of
 from .sampling import columns, evenly, largest, with_peaks
 from .scenes import traced_points
 from .study import Study
@@ -114,7 +115,7 @@ def _angles(study: Study, names: Sequence[str] = ()) -> list[Signal]:
             name,
             Axis("angle", "rad"),
             result[f"{group}/angle"],
-            (Axis("angular velocity", "rad/s"), lambda group=group: result[f"{group}/angular_velocity"]),  # type: ignore[misc]
+            (Axis("angular velocity", "rad/s"), partial(result.__getitem__, f"{group}/angular_velocity")),
         )
         for _, name, group in sorted(found, key=lambda one: one[0])[:MOST_SERIES]
     ]
@@ -122,14 +123,18 @@ def _angles(study: Study, names: Sequence[str] = ()) -> list[Signal]:
 
 def _coordinates(study: Study, point: str) -> list[Signal]:
     """Those in which a point moves, the widest first."""
-    places, velocity = study.result[f"points/{point}/position"], f"points/{point}/velocity"
+    places = study.result[f"points/{point}/position"]
     ranges = np.ptp(places, axis=0)
+
+    def velocity(axis: int) -> np.ndarray:
+        return study.result[f"points/{point}/velocity"][:, axis]
+
     return [
         Signal(
             f"{point} {'xyz'[n]}",
             Axis("displacement", "m"),
             places[:, n] - places[0, n],
-            (Axis("velocity", "m/s"), lambda n=n: study.result[velocity][:, n]),  # type: ignore[misc]
+            (Axis("velocity", "m/s"), partial(velocity, n)),
         )
         for n in np.argsort(-ranges, kind="stable")
         if ranges[n] >= 0.02 * ranges.max()
@@ -222,10 +227,9 @@ def energy(study: Study) -> list[Chart]:
 
 
 def energy_error(study: Study) -> list[Chart]:
-    errors = [("", study.result["energy/error"])]
-    return [_over_time(study, "Error of the energy balance", Axis("error", "J"), errors)] * (
-        study.scenario.run.type == "motion"
-    )
+    if study.scenario.run.type != "motion":
+        return []
+    return [_over_time(study, "Error of the energy balance", Axis("error", "J"), [("", study.result["energy/error"])])]
 
 
 def momentum(study: Study) -> list[Chart]:
@@ -291,9 +295,8 @@ def influence(study: Study, path: str = "", s: float | None = None) -> list[Char
                 ("max", "min"), key=lambda end: abs(study.result._sample(f"beams/{beam}/{moment}_{end}", sample))
             )
             s = float(study.result._sample(f"beams/{beam}/{moment}_{end_with_peak}_at", sample))
-        for force in {"M": ("M", "Q"), "My": ("My", "Qz"), "Mz": ("Mz", "Qy")}.get(moment, (moment,)) * int(
-            np.isfinite(s)
-        ):
+        forces = (moment, SLOPES[moment]) if moment in SLOPES else (moment,)
+        for force in forces if np.isfinite(s) else ():
             charts += of_path(study, f"beams/{beam}/{force}", s, None, as_history=True)
             charts[-1].title = f"{force} in {beam} at s = {amount(s, 'm')}"
     lines = "Influence line" if study.scenario.run.type == "quasistatic" else "Under the moving load"

@@ -16,8 +16,8 @@ from .sketch import Sketch, length_of, segments
 from .study import Study
 from .wording import Unit, figures, unit_for
 
-NAMES = {"N": "Normal force", "Q": "Shear force", "M": "Bending moment", "Mx": "Torque"}
-_SLOPES = {"M": "Q", "My": "Qz", "Mz": "Qy"}
+_NAMES = {"N": "Normal force", "Q": "Shear force", "M": "Bending moment", "Mx": "Torque"}
+SLOPES = {"M": "Q", "My": "Qz", "Mz": "Qy"}
 _HEIGHT = 3.4  # of the largest ordinate, in symbol sizes
 
 
@@ -39,7 +39,7 @@ class Stretch(NamedTuple):
 
 
 def title_of(force: str) -> str:
-    return f"{NAMES.get(force) or NAMES[force[0]]} {force}"
+    return f"{_NAMES.get(force) or _NAMES[force[0]]} {force}"
 
 
 def stretches(pose: Pose, beam: str, force: str, values: np.ndarray | None = None) -> Iterator[Stretch]:
@@ -54,11 +54,11 @@ def stretches(pose: Pose, beam: str, force: str, values: np.ndarray | None = Non
         s, side = np.broadcast_to(stations[inside], own.shape), axes[:, 1 if force in ("Qy", "Mz") else 2]
         stretch = Stretch(s, own, course[:, n] - start * axes[:, 0], axes[:, 0], side)
         if values is None:
-            slopes = pose.store.read(f"beams/{beam}/{_SLOPES[force]}")[:, inside] if force in _SLOPES else None
+            slopes = pose.store.read(f"beams/{beam}/{SLOPES[force]}")[:, inside] if force in SLOPES else None
             nodes = [node for at in _riders(pose, beam, stretch) for node in _jump(stretch, slopes, at)]
-            stretch = _with_nodes(stretch, nodes, stretch.s, blur)
+            stretch = _with_nodes(stretch, nodes, blur)
             extremes = [[pose.store.read(f"{path}_{end}{leaf}") for leaf in ("_at", "")] for end in ("max", "min")]
-            stretch = _with_nodes(stretch, extremes, stretch.s, 1e3 * blur)
+            stretch = _with_nodes(stretch, extremes, 1e3 * blur)
         yield stretch
 
 
@@ -90,9 +90,9 @@ def _jump(stretch: Stretch, slopes: np.ndarray | None, at: np.ndarray) -> Iterat
         yield [at + 2 * step * nudge, values[frame, near] + slope * (at - stations[near])]
 
 
-def _with_nodes(stretch: Stretch, nodes: list[list[np.ndarray]], taken: np.ndarray, blur: float) -> Stretch:
+def _with_nodes(stretch: Stretch, nodes: list[list[np.ndarray]], blur: float) -> Stretch:
     """A node that is off the stretch or on another repeats the first, so that all frames have equally many."""
-    s, values = [stretch.s], [stretch.values]
+    s, values, taken = [stretch.s], [stretch.values], stretch.s
     for at, value in nodes:
         at, value = at[:, None], value[:, None]
         is_new = (at > taken[:, :1]) & (at < taken[:, -1:]) & (abs(taken - at).min(axis=1, keepdims=True) > blur)
@@ -245,10 +245,8 @@ def _colour_members(sketch: Sketch, pose: Pose, study: Study, forces: dict[str, 
         at, side = roomy_spot(sketch, pose, name, study.onto)
         prefix = ""
         if values.ndim == 2:  # a chain, by its link with the largest force
-            values, prefix = (
-                values[np.arange(len(values)), np.nan_to_num(abs(values), nan=np.inf).argmax(axis=1)],
-                "up to ",
-            )
+            link = np.nan_to_num(abs(values), nan=np.inf).argmax(axis=1)
+            values, prefix = values[np.arange(len(values)), link], "up to "
         kinds = {"tension": values > noise, "compression": values < -noise, "idle": abs(values) <= noise}
         for (style, shown), lettering in zip(kinds.items(), ("positive", "negative", "note"), strict=True):
             if name not in pose.scenario.springs:
@@ -275,7 +273,7 @@ def draw_envelope(sketch: Sketch, pose: Pose, study: Study, force: str) -> Unit:
             if np.isfinite(extremes).all():  # the true extreme may lie between stations
                 sample = study.home + int(extremes.argmax())
                 node = [np.array([result._sample(f"{path}_{end}{leaf}", sample)]) for leaf in ("_at", "")]
-                pieces = [_with_nodes(piece, [node], piece.s, 1e-6 * piece.s[0, -1]) for piece in pieces]
+                pieces = [_with_nodes(piece, [node], 1e-6 * piece.s[0, -1]) for piece in pieces]
             for piece in pieces:
                 _fill(sketch, piece, scale, (sign,))
             if scale and beam in labelled:

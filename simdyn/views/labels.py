@@ -25,7 +25,7 @@ class Obstacle(NamedTuple):
     weight: float
 
 
-class Placer(Artist):
+class LabelPlacer(Artist):
     """Draws nothing itself. It runs before the texts, when the size of the axes is known."""
 
     zorder = 0.0

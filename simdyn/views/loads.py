@@ -293,10 +293,8 @@ def draw_reactions(sketch: Sketch, pose: Pose, study: Study) -> None:
                 usual = axis * np.sign(values[np.nanargmax(abs(values))])
                 side = freest(ways, [-usual, usual], 0.55 if axis[sketch.dimension - 1] else 0.3)
                 if (ways @ side).max(initial=0) > 0.95:  # a member lies that way too: go beside it
-                    at = (
-                        at
-                        - 0.55 * u * AXES[1 if letter == "x" and sketch.dimension == 2 else 0 if letter == "z" else 2]
-                    )
+                    beside = AXES[1 if letter == "x" and sketch.dimension == 2 else 0 if letter == "z" else 2]
+                    at = at - 0.55 * u * beside
                 share = np.nan_to_num(abs(values)) / most
                 reach = _ARROW * (share if pose.frames > 1 else 0.65 + 0.35 * share)
                 near, far = at + 0.35 * u * side, at + np.outer(0.35 + reach, u * side)

@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patheffects import withStroke
 
 from .chart_painter import PLAIN_TEXT, dress, head, inches_of
-from .labels import Obstacle, Placer, Wish
+from .labels import LabelPlacer, Obstacle, Wish
 from .scenes import Scene
 from .sketch import Mark, arc, direction, length_of, segments
 from .style import LETTERING, STYLES, WHITE, Style
@@ -55,7 +55,7 @@ class ScenePainter:
         self.artists = [self._artists(STYLES[mark.style], order) for order, mark in enumerate(self.marks)]
         self.texts = [[self._text(label.style) for _ in range(slots or sketch.frames)] for label in self.labels]
         self._shapes: list[tuple[Style, np.ndarray]] = []
-        self._placer = Placer([], self._obstacles)
+        self._placer = LabelPlacer([], self._obstacles)
         ax.add_artist(self._placer)
         ax.update_datalim(bounds / unit.size)
         ax.margins(0)

@@ -42,15 +42,11 @@ def default_panels(study: Study, picks: Sequence[int] | None, s: float | None) -
         names += diagrams if kind != "modes" and (scenario.beams or scenario.bars or not scenario.chains) else []
         names += ["poles"] if kind == "settle" and scenario.beams else []
     elif is_influence:
-        names += (
-            ["envelope", "influence"]
-            + (["forces"] if study.axial_members else [])
-            + ["paths"] * bool(study.moves or scenario.chains)
-        )
+        names += ["envelope", "influence"] + ["forces"] * bool(study.axial_members)
+        names += ["paths"] * bool(study.moves or scenario.chains)
     else:
-        names += ["paths"] * scenes.has_curved_paths(study) + (
-            diagrams if scenario.beams or len(scenario.bars) > 2 else []
-        )
+        names += ["paths"] * scenes.has_curved_paths(study)
+        names += diagrams if scenario.beams or len(scenario.bars) > 2 else []
         names += ["inertia"] * bool(scenario.beams) + ["motion"]
         names += (["phase"] + ["spectrum"] * charts.oscillates(study)) * (kind == "motion")
     panels = [panel for name in names for panel in _build(study, name, "", picks, s if is_influence else None)]

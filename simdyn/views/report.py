@@ -37,9 +37,8 @@ _CHOICES = {"reactions": "Reactions", "inertia": "Inertia loads"}
 
 class Layer(NamedTuple):
     name: str
-    role: (
-        str  # always, supports (hidden under reactions), choice (one at a time), switch, or aside (off under a diagram)
-    )
+    role: str
+    """always, supports (hidden under reactions), choice (one at a time), switch, or aside (off under a diagram)"""
     scene: Scene
 
 

@@ -62,9 +62,8 @@ def with_depth(sketch: Sketch, pose: Pose) -> Sketch:
     step = power * min(factor for factor in (1, 2, 5, 10) if factor * power >= wish)
     xs, ys = (np.arange(np.floor(low[n] / step - 0.05), np.ceil(high[n] / step + 0.05) + 0.5) * step for n in (0, 1))
     floor = low[2] - sketch.unit
-    lines = [[(x, ys[0], floor), (x, ys[-1], floor)] for x in xs] + [
-        [(xs[0], y, floor), (xs[-1], y, floor)] for y in ys
-    ]
+    lines = [[(x, ys[0], floor), (x, ys[-1], floor)] for x in xs]
+    lines += [[(xs[0], y, floor), (xs[-1], y, floor)] for y in ys]
     sketch.add("grid", np.array(lines)[None])
     sketch.label("note", f"grid {amount(step, 'm')}", np.array((xs[-1], ys[0], floor)), (0, 0, -1))
     draw_triad(sketch, np.array((xs[0] - 3 * sketch.unit, ys[0] - 3 * sketch.unit, floor)))
@@ -176,12 +175,10 @@ def chain(study: Study) -> Scene:
     for name in study.scenario.chains if len(study.scenario.chains) == 1 else ():
         for text, leaf, si in (("sag", "sag", "m"), ("H =", "horizontal_force", "N")):
             value = pose.store.read(f"chains/{name}/{leaf}")[0]
-            facts += [f"{text} {amount(value, si)}"] * int(
-                value > (study.noise(si) if si == "N" else 1e-9 * study.size)
-            )
-    title = (
-        ("Way to rest" if "ghost" in legend and not study.is_timed else "Chain") + ": " * bool(facts) + ", ".join(facts)
-    )
+            if value > (study.noise(si) if si == "N" else 1e-9 * study.size):
+                facts.append(f"{text} {amount(value, si)}")
+    subject = "Way to rest" if "ghost" in legend and not study.is_timed else "Chain"
+    title = f"{subject}: {', '.join(facts)}" if facts else subject
     return Scene(title, with_depth(sketch, pose), True, legend, pose)
 
 
@@ -276,7 +273,10 @@ def poles(study: Study) -> Scene:
             sketch.label("pole", text, near + 3 * sketch.unit * way, way)
             return None
         texts = next((texts for at, texts in named if length_of(at - place) < 1e-6 * study.size), None)
-        named.append((place, [text])) if texts is None else texts.append(text)
+        if texts is None:
+            named.append((place, [text]))
+        else:
+            texts.append(text)
         return place
 
     main = {}

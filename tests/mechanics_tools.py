@@ -1,4 +1,4 @@
-"""Shared by the mechanics tests: running, comparing, and a second way to find a motion."""
+"""Shared by the tests of mechanics and of the solver: running, comparing, and a second way to find a motion."""
 
 import warnings
 from typing import NamedTuple
@@ -52,6 +52,14 @@ def close(actual, expected, tolerance=1e-6, scale=None, what=""):
     np.testing.assert_allclose(actual, expected, rtol=0, atol=tolerance * scale, err_msg=what)
 
 
+def ray(angle):
+    return np.array([np.cos(angle), np.sin(angle)])
+
+
+def beams(*names, **keys):
+    return {name: {"points": list(name), **keys} for name in names}
+
+
 def columns(*values):
     return np.stack(np.broadcast_arrays(*values), axis=-1)
 
@@ -91,8 +99,8 @@ def local_forces(force, moment, along, turned=None, down=(0, 0, -1)):
 
 
 def integrate(rates, start, times):
-    """The states at the times, one row a variable."""
-    return solve_ivp(rates, (times[0], times[-1]), start, "DOP853", times, rtol=1e-11, atol=1e-12).y
+    """The states at the times, from `start` at time 0; one row a variable."""
+    return solve_ivp(rates, (0, times[-1]), start, "DOP853", times, rtol=1e-12, atol=1e-13).y
 
 
 def turn(axis, angle, vector):

@@ -2,12 +2,10 @@
 
 import warnings
 
+import mechanics_tools
 import numpy as np
-from scipy.integrate import solve_ivp
 
 import simdyn
-
-G = 9.81
 
 
 def solved(duration=None, run=None, margin=100, **tables):
@@ -20,14 +18,10 @@ def solved(duration=None, run=None, margin=100, **tables):
     return result
 
 
-def reference(slope, start, times):
-    """An independent solution of a small differential equation, by sample."""
-    return solve_ivp(slope, (0, times[-1]), start, "DOP853", times, rtol=1e-12, atol=1e-13).y
-
-
 def close(actual, expected, tolerance=1e-6):
-    expected = np.asarray(expected, float)
-    np.testing.assert_allclose(actual, expected, rtol=0, atol=tolerance * (np.nanmax(abs(expected)) or 1))
+    """As in the mechanics tests, but only a single number may stand for many."""
+    assert np.shape(expected) in ((), np.shape(actual))
+    mechanics_tools.close(actual, expected, tolerance)
 
 
 def mass_at(point, mass=1):

@@ -23,7 +23,7 @@ def imported_layers(path):
             yield from base[:1] or [alias.name for alias in node.names]
 
 
-@pytest.mark.parametrize("layer", [layer for layer in LAYERS if list(PACKAGE.glob(f"{layer}*"))])
+@pytest.mark.parametrize("layer", LAYERS)
 def test_imports_only_from_earlier_layers(layer):
     allowed = set(LAYERS[: LAYERS.index(layer) + 1]) - FORBIDDEN.get(layer, set())
     for path in [*PACKAGE.glob(f"{layer}.py"), *PACKAGE.glob(f"{layer}/**/*.py")]:

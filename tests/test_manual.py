@@ -38,8 +38,7 @@ def command_lines(kind, text):
 
 @pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=lambda page: page.stem)
 def test_examples_run(page, command):
-    if (ROOT / "scenarios").exists():
-        shutil.copytree(ROOT / "scenarios", "scenarios")
+    shutil.copytree(ROOT / "scenarios", "scenarios")
     namespace = {"__name__": "example"}
     for kind, text in examples(page):
         if kind == "python":

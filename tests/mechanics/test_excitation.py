@@ -2,15 +2,25 @@
 
 import numpy as np
 import pytest
-from mechanics_tools import G, close, columns, cross, integrate, particles, rest, rod, same_motion, solve, turning, unit
+from mechanics_tools import (
+    G,
+    close,
+    columns,
+    cross,
+    integrate,
+    particles,
+    ray,
+    rest,
+    rod,
+    same_motion,
+    solve,
+    turning,
+    unit,
+)
 
 TIMES = np.linspace(0, 2, 21)
 RUN = {"duration": 2, "samples": 21}
 Z = np.array([0, 0, 1.0])
-
-
-def ray(angle):
-    return np.array([np.cos(angle), np.sin(angle)])
 
 
 def test_an_unbalanced_ring_rolls_with_a_pendulum():

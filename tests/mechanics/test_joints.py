@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from mechanics_tools import G, close, columns, cross, particles, rod, same_motion, solve, turn, turning, unit
+from mechanics_tools import G, close, columns, cross, particles, ray, rod, same_motion, solve, turn, turning, unit
 from scipy.spatial.transform import Rotation
 
 X, Y, Z = np.eye(3)
@@ -13,10 +13,6 @@ dimensions = pytest.mark.parametrize("dimension", [2, 3])
 
 def at(vector):
     return np.array(vector, float)[:, None]
-
-
-def ray(angle):
-    return np.array([np.cos(angle), np.sin(angle)])
 
 
 def hinge(dimension, axis=(0, 0, 1)):

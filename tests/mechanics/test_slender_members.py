@@ -2,15 +2,11 @@
 
 import numpy as np
 import pytest
-from mechanics_tools import G, close, columns, particles, rest, rod, same_motion, solve, turn, unit
+from mechanics_tools import G, beams, close, columns, particles, rest, rod, same_motion, solve, turn, unit
 
 X, Y, Z = np.eye(3)
 TIMES = np.linspace(0, 1, 6)
 RUN = {"duration": 1, "samples": 6}
-
-
-def beams(*names, **keys):
-    return {name: {"points": list(name), **keys} for name in names}
 
 
 def hinge(axis, **keys):

@@ -2,16 +2,12 @@
 
 import numpy as np
 import pytest
-from mechanics_tools import G, close, columns, cross, rest, solve, unit
+from mechanics_tools import G, beams, close, columns, cross, rest, solve, unit
 from scipy.optimize import brentq
 
 import simdyn
 
 NAN = np.nan
-
-
-def beams(*names, **keys):
-    return {name: {"points": list(name), **keys} for name in names}
 
 
 def counts(result):

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from solving import G, close, mass_at, reference, solved
+from mechanics_tools import G, integrate
+from solving import close, mass_at, solved
 
 import simdyn
 
@@ -63,7 +64,7 @@ def test_ladder_leaves_the_wall_at_two_thirds_of_its_height():
     )
     assert result.events[0][1:] == ("release", "wall")
     times = np.array([result.events[0].time])
-    angle, _ = reference(lambda t, y: [y[1], -1.5 * G * np.cos(y[0])], [np.arcsin(0.8), 0], times)
+    angle, _ = integrate(lambda t, y: [y[1], -1.5 * G * np.cos(y[0])], [np.arcsin(0.8), 0], times)
     close(np.sin(angle), 0.8 * 2 / 3)
 
 
@@ -143,7 +144,7 @@ def test_rope_goes_slack_where_its_tension_vanishes():
         initial={"velocity": {"P": [np.sqrt(3.5 * G), 0]}},
     )
     times = np.array([result.events[0].time])
-    angle, _ = reference(lambda t, y: [y[1], -G * np.sin(y[0])], [0, np.sqrt(3.5 * G)], times)
+    angle, _ = integrate(lambda t, y: [y[1], -G * np.sin(y[0])], [0, np.sqrt(3.5 * G)], times)
     assert kinds(result)[0] == "slack"
     close(angle, 2 * np.pi / 3)
 
@@ -156,7 +157,7 @@ def test_bungee_jump():
         ropes={"cord": {"points": ["A", "P"], "length": 10, "EA": 2000}},
         supports={"A": "pin"},
     )
-    depth, _ = reference(lambda t, y: [y[1], G - 200 / 70 * max(y[0] - 10, 0)], [1, 0], result["time"])
+    depth, _ = integrate(lambda t, y: [y[1], G - 200 / 70 * max(y[0] - 10, 0)], [1, 0], result["time"])
     close(result["points/P/position"][:, 1], -depth)
     assert kinds(result)[:2] == ["taut", "slack"]
 

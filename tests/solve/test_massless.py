@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
-from solving import G, close, mass_at, reference, solved
+from mechanics_tools import G, integrate
+from solving import close, mass_at, solved
 
 import simdyn
 
@@ -30,7 +31,7 @@ def test_springs_in_series(method):
 def test_spring_and_damper_in_series(damping):
     coils = springs({"stiffness": 200}, {"damping": damping})
     result = solved(0.9, **IN_SERIES, springs=coils, initial={"velocity": {"P": [0.5, 0]}})
-    _, speed, stretch = reference(
+    _, speed, stretch = integrate(
         lambda t, y: [y[1], -100 * y[2], y[1] - 200 * y[2] / damping], [0, 0.5, 0], result["time"]
     )
     close(result["points/P/velocity"][:, 0], speed)
@@ -41,13 +42,13 @@ def test_load_on_a_massless_point_jumps_and_varies():
     loads = {"F": {"at": "K", "force": ["90*cos(3*t)", 0], "during": [0.25, 9]}}
     result = solved(1, **IN_SERIES, springs=springs({"stiffness": 300}, {"stiffness": 600}), loads=loads)
     t = result["time"][50:]
-    x, _ = reference(lambda s, y: [y[1], -100 * y[0] + 30 * np.cos(3 * (s + 0.25))], [0, 0], t - 0.25)
+    x, _ = integrate(lambda s, y: [y[1], -100 * y[0] + 30 * np.cos(3 * (s + 0.25))], [0, 0], t - 0.25)
     close(result["points/P/position"][50:, 0] - 2, x)
     close(result["points/K/position"][50:, 0] - 1, (600 * x + 90 * np.cos(3 * t)) / 900)
 
 
 def swing(times, length, angle, rate=0.0):
-    angle, _ = reference(lambda t, y: [y[1], -G / length * np.sin(y[0])], [angle, rate], times)
+    angle, _ = integrate(lambda t, y: [y[1], -G / length * np.sin(y[0])], [angle, rate], times)
     return length * np.column_stack((np.sin(angle), -np.cos(angle)))
 
 
@@ -95,7 +96,7 @@ def test_free_knot_between_springs_stays_in_line():
         length = np.hypot(*y[:2])
         return [*y[2:], *(-100 * (length - 2) * y[:2] / length + [0, -G])]
 
-    close(result["points/P/position"], reference(slope, [1.2, -1.6, 0, 0], result["time"])[:2].T)
+    close(result["points/P/position"], integrate(slope, [1.2, -1.6, 0, 0], result["time"])[:2].T)
 
 
 def test_massless_beam_on_two_springs_carries_a_mass():
@@ -179,7 +180,7 @@ def test_slack_massless_cable_falls_freely_then_bounces():
         supports={"A": "pin"},
         initial={"velocity": {"B": [0, -2]}},
     )
-    fall, _ = reference(lambda t, y: [y[1], G - 100 * max(y[0], 0)], [0, 2], result["time"])
+    fall, _ = integrate(lambda t, y: [y[1], G - 100 * max(y[0], 0)], [0, 2], result["time"])
     close(result["points/B/position"][:, 1], -1 - fall)
 
 

@@ -2,7 +2,8 @@
 
 import numpy as np
 import pytest
-from solving import G, close, mass_at, solved
+from mechanics_tools import G
+from solving import close, mass_at, solved
 
 import simdyn
 

@@ -2,7 +2,8 @@
 
 import numpy as np
 import pytest
-from solving import G, close, mass_at, reference, solved
+from mechanics_tools import G, integrate
+from solving import close, mass_at, solved
 
 import simdyn
 
@@ -22,7 +23,7 @@ def parallel_cranks(count, angle, one_coupler=False, **tables):
 
 def crank_angle(count, angle, rate, times):
     pull = G * (count / 2 + count - 1) / (count / 3 + count - 1)
-    return reference(lambda t, y: [y[1], -pull * np.cos(y[0])], [angle, rate], times)[0] - angle
+    return integrate(lambda t, y: [y[1], -pull * np.cos(y[0])], [angle, rate], times)[0] - angle
 
 
 @pytest.mark.parametrize("count, one_coupler", [(2, False), (3, False), (3, True), (6, False), (6, True)])
@@ -85,7 +86,7 @@ def test_door_on_two_hinges_swings():
         bodies={"flap": {"points": ["A", "B"], "mass": 2, "center": [0.5, 0.5, 0], "inertia": [0.2, 0.2, 0.4]}},
         supports={"A": hinge, "B": hinge},
     )
-    angle, _ = reference(lambda t, y: [y[1], G / 0.7 * np.cos(y[0])], [0, 0], result["time"])
+    angle, _ = integrate(lambda t, y: [y[1], G / 0.7 * np.cos(y[0])], [0, 0], result["time"])
     close(result["bodies/flap/center"][:, 2], -0.5 * np.sin(angle))
     assert result["structure/indeterminacy"] == 5
 

@@ -1,7 +1,8 @@
 """`method = "auto"` on stiff models, judged by evaluation counts: explicit steps would need many times more."""
 
 import numpy as np
-from solving import G, close, mass_at, reference, solved
+from mechanics_tools import G, integrate
+from solving import close, mass_at, solved
 
 import simdyn
 
@@ -32,7 +33,7 @@ def test_very_stiff_spring_swings_as_a_pendulum():
         springs={"rod": {"points": ["A", "P"], "stiffness": 1e10, "damping": 1e6}},
         supports={"A": "pin"},
     )
-    angle, rate = reference(lambda t, y: [y[1], -G * np.sin(y[0])], [np.arcsin(0.6), 0], result["time"])
+    angle, rate = integrate(lambda t, y: [y[1], -G * np.sin(y[0])], [np.arcsin(0.6), 0], result["time"])
     close(result["points/P/position"][:, 0], np.sin(angle))
     tension = G * np.cos(angle) + rate**2
     close(result["springs/rod/N"][1:], tension[1:], 1e-3)  # that is 1e-12 m of stretch

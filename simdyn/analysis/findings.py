@@ -43,7 +43,7 @@ def _undetermined(model: Model, rows: np.ndarray, degree: int) -> str:
     if any(
         friction.first_normal <= row < friction.first_stick for friction in model.assembly.frictions for row in rows
     ):
-        text += " Friction depends on such a force, so this motion is only one of those that are possible."
+        text += " Friction depends on such a force, and takes the normal forces that equal springs would give."
     return text
 
 

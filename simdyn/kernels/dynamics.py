@@ -9,8 +9,8 @@ from .linear import factor_mass, is_kept, solve
 from .loads import update_applied
 from .rows import add_row, update_rows
 from .struct import Floats
-from .system import JAMMED, RIGID, System
-from .vectors import copy, larger
+from .system import DROPPED, JAMMED, RIGID, System
+from .vectors import clear, copy, larger
 
 
 @inner
@@ -59,6 +59,55 @@ def sliding_direction(system: System, friction: int, row: int) -> float:
 
 
 @inner
+def _over_normals(system: System, first: Floats, at_first: int, second: Floats, at_second: int) -> float:
+    """The dot product of two vectors by row, over the rows that press a friction."""
+    frictions, total = system.frictions, 0.0
+    for friction in range(frictions.count):
+        for row in range(frictions.first_normal[friction], frictions.first_stick[friction]):
+            total += first[at_first + row] * second[at_second + row]
+    return total
+
+
+@inner
+def _share_normals_evenly(system: System) -> None:
+    """Remove from the reactions each self-stress found so far, as far as that lessens the normal forces."""
+    stresses, count = system.frictions.stresses, system.rows.count
+    for stress in range(system.frictions.stress_count):
+        at = stress * count
+        share = _over_normals(system, system.reaction, 0, stresses, at)
+        for row in range(count):
+            system.reaction[row] -= share * stresses[at + row]
+
+
+@inner
+def _find_normal_stresses(system: System) -> None:
+    """Where equilibrium leaves normal forces open, as under a table's four feet, friction takes those of equal springs.
+
+    That needs the self-stresses that have a share in them, orthonormal there.
+    """
+    frictions, rows, columns = system.frictions, system.rows, system.velocities
+    copy(system.load, frictions.saved_load, columns)
+    copy(system.target, frictions.saved_target, rows.count)
+    clear(system.target, rows.count)
+    for dropped in range(rows.count):
+        if system.matrix.status[system.matrix.place[columns + dropped]] == DROPPED:
+            clear(system.load, columns)
+            add_row(system, dropped, -1.0, system.load)
+            solve(system)
+            system.reaction[dropped] = 1.0
+            _share_normals_evenly(system)
+            size = math.sqrt(_over_normals(system, system.reaction, 0, system.reaction, 0)) * rows.lever[dropped]
+            if size > 1e-2 and frictions.stress_count < frictions.most_stresses:
+                for row in range(rows.count):
+                    frictions.stresses[frictions.stress_count * rows.count + row] = (
+                        system.reaction[row] * rows.lever[dropped] / size
+                    )
+                frictions.stress_count += 1
+    copy(frictions.saved_load, system.load, columns)
+    copy(frictions.saved_target, system.target, rows.count)
+
+
+@inner
 def solve_with_friction(system: System) -> None:
     """Like `solve`, where each sliding contact resists with its coefficient times its normal reaction.
 
@@ -73,8 +122,12 @@ def solve_with_friction(system: System) -> None:
     )
     for friction in range(frictions.count):
         guess[friction] = last_guess[friction] = last_excess[friction] = 0.0
+    frictions.stress_count = 0
+    if system.redundant:
+        _find_normal_stresses(system)
     for attempt in range(200):
         solve(system)
+        _share_normals_evenly(system)
         error = largest = turn = square = 0.0
         for friction in range(frictions.count):
             is_sliding = not rows.active[frictions.first_stick[friction]]

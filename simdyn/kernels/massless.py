@@ -22,13 +22,13 @@ _IDLE = 1e-12  # a freedom with a weaker pivot is idle
 
 @inner
 def _firmest(system: System, is_damping: bool) -> float:
-    """The largest stiffness or damping in a massless column."""
+    """The largest stiffness or damping in a massless column. The forces set a floor, lest rounding count as one."""
     rows, matrix, largest = system.rows, system.matrix, 0.0
     for column in range(0 if is_damping else system.velocities):
+        reach = system.reach[column]
+        largest = larger(largest, 1e-3 * abs(system.applied[column]) / (reach * system.length))
         if system.mass[column] == 0.0:
-            diagonal = matrix.stiffness[matrix.first[matrix.place[column]]]
-            force = 1e-3 * abs(system.applied[column]) * system.reach[column] / system.length
-            largest = larger(largest, (abs(diagonal) + force) / (system.reach[column] * system.reach[column]))
+            largest = larger(largest, abs(matrix.stiffness[matrix.first[matrix.place[column]]]) / (reach * reach))
     for row in range(rows.count):
         if not is_damping:
             largest = larger(largest, 1e-3 * abs(rows.force[row]) / (rows.lever[row] * system.length))

@@ -65,7 +65,7 @@ def _stretch(system: System, entry: int) -> tuple[Vector, Vector]:
     """The direction from this entry's marker to the next, and the measures of their distance."""
     offset, velocity, acceleration = _relative(system, entry)
     length = norm(offset)
-    inverse = 1.0 / (length + 1e-300)
+    inverse = 1.0 / (length + 1e-100)
     along = times(inverse, offset)
     rate = dot(along, velocity)
     return along, (length, rate, dot(along, acceleration) + (dot(velocity, velocity) - rate * rate) * inverse)

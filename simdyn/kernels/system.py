@@ -144,12 +144,17 @@ class Frictions(Struct):
     first_normal: Ints
     first_stick: Ints
     end_stick: Ints
+    most_stresses: int
 
     heading: Floats  # by row: the direction of sliding
     guess: Floats
     excess: Floats
     last_guess: Floats
     last_excess: Floats
+    stress_count: int
+    stresses: Floats
+    saved_load: Floats
+    saved_target: Floats
 
 
 class Segments(Struct):

@@ -197,6 +197,7 @@ class Arrays:
             min([assembly.length, *lines, *(body.reach for body in assembly.bodies)]), 1e-7 * assembly.length
         )
         matrix = self.sparsity.matrix(is_full)
+        most_stresses = min(2 * len(frictions), 64)
         loaded_segments = [spread.segment for spread in self.loading.spreads]
         return System(
             dimension=self.dimension,
@@ -222,7 +223,10 @@ class Arrays:
             frictions=Frictions(
                 count=len(frictions),
                 **_gather(frictions, "coefficient", "first_normal", "first_stick", "end_stick"),
-                heading=Zeros(rows),
+                most_stresses=most_stresses,
+                stresses=Zeros(most_stresses * rows),
+                saved_load=Zeros(self.velocities),
+                **_zeros(rows, "heading", "saved_target"),
                 **_zeros(len(frictions), "guess", "excess", "last_guess", "last_excess"),
             ),
             segments=Segments(

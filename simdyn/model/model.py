@@ -128,6 +128,7 @@ def _empty_assembly(scenario: Scenario, link_lengths: Iterable[np.ndarray]) -> A
         places += [padded(scenario.coordinates_of(center)) for center in centers if center is not None]
     low, high = np.min(places, axis=0), np.max(places, axis=0)
     sizes = [float(np.linalg.norm(high - low)), *(float(lengths.sum()) for lengths in link_lengths)]
+    sizes += [rope.length or 0.0 for rope in scenario.ropes.values()]
     sizes += [2 * disk.radius for disk in scenario.disks.values()]
     length = max(sizes) or max((stop.gap for stop in scenario.stops.values()), default=0.0) or 1.0
     origin = (low + high) / 2 if max(abs(low).max(), abs(high).max()) > 2 * length else np.zeros(3)

@@ -108,7 +108,10 @@ def _part(scenario: Scenario, part: Any) -> Complaints:
 
 
 def _stretches(scenario: Scenario, part: Bar | Beam | Spring | Rope) -> Complaints:
-    for a, b in pairwise(part.points):
+    needs_no_direction = (isinstance(part, Rope) and part.length and len(part.points) == 2) or (
+        isinstance(part, Spring) and part.length == 0
+    )
+    for a, b in () if needs_no_direction else pairwise(part.points):
         reach = max(map(abs, scenario.points[a]))
         if path_length(scenario, (a, b)) <= max(1e-13 * reach, 1e-30):
             yield "points", f"{a} and {b} lie at the same place, so there is no length between them. Move one."

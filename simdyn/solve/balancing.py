@@ -4,20 +4,32 @@ import numpy as np
 
 from ..kernels import calls
 from ..kernels.calls import perform
-from ..kernels.system import ELASTIC, NO_BALANCE, System
+from ..kernels.system import ELASTIC, NO_BALANCE, RIGID, System
 from ..model.model import Model
 from .algebra import Mover, gradients_times, marker_motion
 from .placing import Placer
 
 
 def unresisted(model: Model, system: System) -> list[str]:
-    """What the loads would move a finite way in no time, with no spring or damper to say how far."""
-    massless, system.massless = system.massless, 0
-    perform(system, calls.UPDATE_SLOPE)
-    system.massless, system.balance.entry_gap[:] = massless, system.rows.gap
-    is_far = perform(system, calls.FIND_SHIFT) > 1e-3 * system.shortest
-    move = system.balance.move.copy()
-    return model.moved_by(move, 1e-3) if is_far and not _works_springs(system, move) else []
+    """What the loads would move a finite way in no time, with no spring or damper to say how far.
+
+    A stop, rope or friction that is there to resist it is made to hold.
+    """
+    rows = system.rows
+    while True:
+        massless, system.massless = system.massless, 0
+        perform(system, calls.UPDATE_SLOPE)
+        system.massless, system.balance.entry_gap[:] = massless, rows.gap
+        shift = perform(system, calls.FIND_SHIFT)
+        move = system.balance.move.copy()
+        if not shift > 1e-3 * system.shortest or _works_springs(system, move):
+            return []
+        growth, is_idle = gradients_times(system, move) / shift, (rows.law == RIGID) & (rows.active == 0)
+        resists = np.where(rows.one_sided, (rows.gap > -1e-10 * system.length) * growth, abs(growth)) * is_idle
+        if not resists.max(initial=0) > 1e-6:
+            return model.moved_by(move, 1e-3)
+        rows.active[resists.argmax()] = 1
+        perform(system, calls.CHOOSE_PIVOTS, True)
 
 
 def _works_springs(system: System, move: np.ndarray) -> bool:

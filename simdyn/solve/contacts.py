@@ -41,8 +41,10 @@ class Contacts:
         """The system's slope must be up to date."""
         system, rows, stepper = self.system, self.system.rows, self.stepper
         before, rates_before, segment_before = rows.active.copy(), rows.rate.copy(), system.segment_time
-        system.segment_time = segment_time
-        perform(system, calls.UPDATE_ALL)
+        if segment_time != segment_before:
+            energy, system.segment_time = perform(system, calls.ENERGY), segment_time
+            perform(system, calls.UPDATE_ALL)
+            audit_states(system)[WORK] += perform(system, calls.ENERGY) - energy  # of a support that jerks a spring
         refuse_unmet(
             self.model,
             system,

@@ -6,9 +6,11 @@ from ..errors import SolveError
 from ..kernels import calls
 from ..kernels.calls import perform
 from ..kernels.dop853 import LARGEST_MISFIT
-from ..kernels.system import DROPPED, JAMMED, NO_BALANCE, System
+from ..kernels.system import DROPPED, JAMMED, NO_BALANCE, ROLL, System
+from ..model.geometry import unit
 from ..model.model import Model
 from ..scenario.text import listed
+from .algebra import velocities
 from .placing import held_rows
 
 
@@ -64,11 +66,21 @@ def stalled(model: Model, system: System, time: float, failed_time: float) -> So
         cause = f"there is no equilibrium for the massless {listed(model.moved_by(1.0 * dropped))}. Add a mass"
         if dropped[model.arrays.slender_spins].any():
             cause += ", or use a body: a slender beam has no inertia about its own axis"
+    elif flat := _disks_lying_flat(model, system):
+        cause = f"{listed(flat)} has fallen flat, and cannot roll"
+    elif system.augments and (system.mass == 0)[abs(velocities(system) * system.reach).argmax()]:
+        whipped = listed(model.moved_by(velocities(system), 0.1))
+        cause = f"the massless {whipped} would have to move infinitely fast, as where links snap into line. Add a mass"
     elif not np.isfinite(system.slope).all() or largest_load <= 1e-3 * largest_force:
         cause = f"the linkage locks, or its forces grow without bound, at {racing}"
     else:
         cause = f"the load or the speed of {racing} grows without bound"
     return cannot_go_on(model, time, cause)
+
+
+def _disks_lying_flat(model: Model, system: System) -> list[str]:
+    rolling, arms = (row for row in model.assembly.rows if row.kind == ROLL), system.markers.arm
+    return list({str(row.place[1]): None for row in rolling if abs(unit(arms[row.u]) @ arms[row.w]) > 1 - 1e-4})
 
 
 def refuse_unmet(model: Model, system: System, by_row: np.ndarray, limit: float, what: str) -> None:
@@ -79,9 +91,9 @@ def refuse_unmet(model: Model, system: System, by_row: np.ndarray, limit: float,
         raise failure(model, f"the motion cannot go on: {cause}")
 
 
-def ran_into_eye(model: Model, system: System, row: int) -> SolveError:
+def pulled_together(model: Model, system: System, row: int) -> str | None:
+    """Says so if a rope has pulled one of its points into an eye."""
     rope = str(model.assembly.rows[row].place[1])
-    spans = np.diff(system.markers.position[list(model.assembly.rows[row].markers)], axis=0)
-    first, second = model.scenario.ropes[rope].points[np.linalg.norm(spans, axis=1).argmin() :][:2]
-    cause = f"{rope} has pulled {first} and {second} together. Shorten the run, or add a stop"
-    return cannot_go_on(model, system.time, cause)
+    spans = np.linalg.norm(np.diff(system.markers.position[list(model.assembly.rows[row].markers)], axis=0), axis=1)
+    first, second = model.scenario.ropes[rope].points[spans.argmin() :][:2]
+    return f"{rope} has pulled {first} and {second} together" if spans.min() < 1e-3 * spans.sum() else None

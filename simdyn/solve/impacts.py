@@ -41,6 +41,7 @@ class Impact:
         fall = np.sqrt(abs(gradients_times(system, system.acceleration) + rows.bias)[self.hitting] * system.length)
         approach = rows.rate[self.hitting] / np.maximum(fall, 0.1 * self.speed)
         restitution = np.array([self.model.assembly.rows[row].restitution for row in self.hitting]) * (approach > 1e-5)
+        restitution *= [self._has_mass(row) for row in self.hitting]
         is_faint = not is_forced and bool((approach < 1e-4).all())
         creeping, system.creeping = system.creeping, np.inf  # friction follows its heading, not the old velocity
         lost = self._impulses_without_gain(restitution, is_faint)
@@ -48,6 +49,15 @@ class Impact:
         self._refuse_massless_blow()
         self._book(lost)
         perform(system, calls.CLOSE_GAPS, 1e-14)
+
+    def _has_mass(self, row: int) -> bool:
+        """A contact that only halts a massless freedom has nothing to rebound with."""
+        if not self.system.massless:
+            return True
+        held = self.system.copy()
+        held.rows.active[row] = 1
+        perform(held, calls.CHOOSE_PIVOTS, True)
+        return held.massless == self.system.massless
 
     def _impulses_without_gain(self, restitution: np.ndarray, is_faint: bool) -> float:
         """Rebounds are lowered where they would gain energy or have no room. Returns the energy lost."""

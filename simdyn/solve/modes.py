@@ -122,7 +122,10 @@ def find_modes(settling: Settling, outcome: Outcome) -> None:
         return
     freedoms = _freedoms(settling, all_heavy=False)
     if not freedoms:
-        raise failure(model, "nothing that can move has a mass, so there are no modes. Give the parts masses.")
+        raise failure(
+            model,
+            "nothing that can move has a mass, so there are no modes. Give the parts masses, or free them from friction and stops.",
+        )
     perform(system, calls.UPDATE_STIFFNESS, True)
     system.matrix.status[settling.columns[model.arrays.idle_spins]], system.matrix.refinements = OFF, 1
     vibration = _Vibration(settling, all_heavy=False)

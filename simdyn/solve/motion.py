@@ -15,7 +15,7 @@ from ..kernels.system import AUDIT_STATES, System
 from ..model.loads import Blow
 from ..model.model import Model
 from .contacts import Contacts
-from .failures import cannot_go_on, ran_into_eye, stalled
+from .failures import cannot_go_on, pulled_together, stalled
 from .outcome import Outcome, Sink
 from .scipy_steps import ScipySteps
 
@@ -115,7 +115,8 @@ class Motion:
             self._stall()
         elif status == EVENT:
             if stepper.guard_friction[stepper.hit] == EYE:
-                raise ran_into_eye(self.model, system, stepper.guard_row[stepper.hit])
+                cause = pulled_together(self.model, system, stepper.guard_row[stepper.hit])
+                raise cannot_go_on(self.model, system.time, f"{cause}. Shorten the run, or add a stop")
             self._count_event()
             perform(system, calls.PROJECT, 0, stepper)
             perform(system, calls.NOTE_PEAKS, 0, stepper)
@@ -172,6 +173,8 @@ class Motion:
         mean_step = (stepper.time - self.mark[0]) / steps
         self.mark = stepper.time, stepper.steps
         remaining = (stepper.duration - stepper.time) / (mean_step + 1e-300)
+        if mean_step < 1e-8 * self.system.period and not (self.other_steps or self.system.rows.elastic_count):
+            self._stall()
         self.hopeless_calls = self.hopeless_calls + 1 if remaining > _HOPELESS else 0
         if self.hopeless_calls > 5:
             cause = f"its steps have shrunk to {mean_step:.2g} s, so that it would never end"

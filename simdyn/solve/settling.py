@@ -12,13 +12,13 @@ from scipy.integrate import OdeSolver, solve_ivp
 from ..errors import SolveError
 from ..kernels import calls
 from ..kernels.calls import perform
-from ..kernels.system import DISTANCE, RIGID, WORK, System
+from ..kernels.system import DISTANCE, PATH, RIGID, WORK, System
 from ..model.model import Model
 from ..scenario.text import listed
 from .algebra import audit_states, gradients_times, velocities
 from .equilibrium import Equilibrium
 from .exceptional import refuse_exceptional
-from .failures import failure, not_finite
+from .failures import failure, not_finite, pulled_together
 from .placing import choose_pivots
 from .resting_contacts import switch_contacts
 
@@ -229,6 +229,9 @@ class Settling(Equilibrium):
         if self.steps_left >= 0 and self.step >= 1e-12 / self.rate:
             cause = f"nothing holds {listed(self.model.moved_by(self.shift, 0.01))}, which runs away under its loads."
             return failure(self.model, f"there is no rest: {cause} Add a support or a spring.")
+        for row in np.flatnonzero(self.system.rows.kind == PATH):
+            if jammed := pulled_together(self.model, self.system, int(row)):
+                return failure(self.model, f"there is no rest: {jammed}. Balance the loads, or add a stop.")
         restless = listed(self.model.moved_by(self.velocity, 0.1) or self.model.moved_by(self.system.load, 0.1))
         cause = "It may circle under a follower load, or need an infinite force where members lie in line."
         return not_finite(self.model, self.system) or failure(self.model, f"no rest was found for {restless}. {cause}")

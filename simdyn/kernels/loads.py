@@ -61,7 +61,8 @@ def locate_rider(system: System, rider: int) -> tuple[int, float]:
         else:
             high = middle
     segment = loads.route_segment[low]
-    return segment, smaller(larger(0.0, place - loads.route_start[low]), system.segments.length[segment])
+    length = system.segments.length[segment]  # a little beyond its ends, so that differences in time see no kink
+    return segment, smaller(larger(-0.01 * length, place - loads.route_start[low]), 1.01 * length)
 
 
 @inner

@@ -97,7 +97,12 @@ def _gather_actions(system: System, beams: Beams, beam: int, forces: Vectors, mo
                 signal_vector(system, loads.rider_force[rider]),
                 signal_vector(system, loads.rider_moment[rider]),
             )
-            _add_action(beams, beams.segment_start[segment] + along, force, moment)
+            _add_action(
+                beams,
+                beams.segment_start[segment] + smaller(larger(0.0, along), system.segments.length[segment]),
+                force,
+                moment,
+            )
 
 
 @inner

@@ -40,7 +40,7 @@ class SparseRadauSteps(ScipySteps):
 
     def allowed(self) -> np.ndarray:
         system, allowed = self.system, _LENIENCE * super().allowed()
-        allowed[self.stepper.judged == ENERGY] *= 30  # powers go with velocities, whose estimate is far too wary
+        allowed[self.stepper.judged == ENERGY] *= 5  # powers go with velocities, whose estimate is far too wary
         if self.stiffest:
             mass = np.where(system.mass > 0, system.mass / system.reach**2, system.typical_mass)
             stretch = _RINGING * self.stepper.peak_force / self.stiffest + 1e-14 * system.length

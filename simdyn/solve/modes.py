@@ -124,7 +124,8 @@ def find_modes(settling: Settling, outcome: Outcome) -> None:
     if not freedoms:
         raise failure(
             model,
-            "nothing that can move has a mass, so there are no modes. Give the parts masses, or free them from friction and stops.",
+            "nothing that can move has a mass, so there are no modes. "
+            "Give the parts masses, or free them from friction and stops.",
         )
     perform(system, calls.UPDATE_STIFFNESS, True)
     system.matrix.status[settling.columns[model.arrays.idle_spins]], system.matrix.refinements = OFF, 1

@@ -3,8 +3,9 @@
     python benchmarks/growth.py [--largest 10000] [WORKLOAD ...]
 
 Each size is measured in a process of its own, after a small model has warmed it up. Times are CPU time, the best of
-a few. Memory is the peak of what Python and NumPy allocate for loading and solving; for a model that settles also the
-growth of the resident memory, which includes what SciPy's sparse solvers take.
+a few. The time per evaluation is the difference between a long run and one of a single step. Memory is the peak of
+what Python and NumPy allocate for loading and solving; for a model that settles also the growth of the resident
+memory, which includes what SciPy's sparse solvers take.
 """
 
 import argparse
@@ -28,6 +29,7 @@ from scoreboard import RSS_UNIT, SIMDYN, Scoreboard, cost_of
 import simdyn
 
 LEAST_EVALUATIONS = 1000  # so that they outweigh what a run does only once
+WITH_SETUP = "the same with set-up"  # shown, but no limit is set for it
 Figures = dict[tuple[str, str], float]
 """By name and unit."""
 
@@ -97,23 +99,34 @@ def allocated_megabytes(work: Callable[[], Any]) -> float:
     return peak / 1e6
 
 
-def measure_motion(name: str, size: int) -> Figures:
-    def scenario(parts: int, duration: float, samples: int = 2) -> dict:
-        return MOVING[name](parts) | {"run": {"duration": duration, "samples": samples}}
+def moving(name: str, parts: int, duration: float, samples: int = 2) -> dict:
+    return MOVING[name](parts) | {"run": {"duration": duration, "samples": samples}}
 
-    simdyn.run(scenario(10, 0.01))
+
+def time_evaluations(name: str, size: int) -> tuple[float, Figures]:
+    """A duration that takes enough evaluations, and what each costs, without and with what a run does only once."""
+
+    def evaluations_of(model: simdyn.Model) -> int:
+        return simdyn.run(model, progress=False)["statistics/evaluations"]
+
+    evaluations_of(simdyn.load(moving(name, 10, 0.01)))
     duration = 0.001
-    while True:
-        model = simdyn.load(scenario(size, duration))
-        result = simdyn.run(model, progress=False)
-        if (evaluations := result["statistics/evaluations"]) >= LEAST_EVALUATIONS:
-            break
-        duration *= min(8, 1.2 * LEAST_EVALUATIONS / evaluations)
-    document = scenario(size, duration, samples=11)  # the timed run has two, so that it is all evaluations
+    while (many := evaluations_of(long := simdyn.load(moving(name, size, duration)))) < LEAST_EVALUATIONS:
+        duration *= min(8, 1.2 * LEAST_EVALUATIONS / many)
+    few = evaluations_of(short := simdyn.load(moving(name, size, 1e-6)))
+    whole, once = cpu_seconds(lambda: evaluations_of(long), budget=10), cpu_seconds(lambda: evaluations_of(short))
+    return duration, {
+        ("time per evaluation", "µs"): 1e6 * (whole - once) / (many - few),
+        (WITH_SETUP, "µs"): 1e6 * whole / many,
+    }
+
+
+def measure_motion(name: str, size: int) -> Figures:
+    duration, times = time_evaluations(name, size)
+    document = moving(name, size, duration, samples=11)
     result = simdyn.run(document, progress=False)
     with tempfile.TemporaryDirectory() as folder:
-        return {
-            ("time per evaluation", "µs"): 1e6 * cpu_seconds(lambda: simdyn.run(model, progress=False)) / evaluations,
+        return times | {
             ("memory", "MB"): allocated_megabytes(lambda: simdyn.run(document, progress=False)),
             ("loading", "s"): cpu_seconds(lambda: simdyn.load(document)),
             ("saving", "s"): cpu_seconds(lambda: result.save(Path(folder, "result.h5"))),
@@ -141,7 +154,8 @@ def compare_sizes(board: Scoreboard, name: str, sizes: list[int]) -> None:
         measured = ((size, pool.submit(measure, name, size).result()) for size in sizes)
         for (few, small), (many, large) in pairwise(measured):
             for (what, unit), base in small.items():
-                board.compare(f"{name}, {many} / {few} parts: {what}", large[what, unit], base, unit, limit)
+                label = f"{name}, {many} / {few} parts: {what}"
+                board.compare(label, large[what, unit], base, unit, None if what == WITH_SETUP else limit)
 
 
 def compare_samples(board: Scoreboard, folder: Path, few: int = 100_000) -> None:

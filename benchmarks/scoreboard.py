@@ -28,13 +28,16 @@ class Scoreboard:
         self.missed = 0
         print(setting("simdyn", "numpy", "scipy", "numba", "h5py"))
 
-    def compare(self, what: str, value: float, base: float, unit: str, limit: float, at_least: bool = False) -> None:
+    def compare(
+        self, what: str, value: float, base: float, unit: str, limit: float | None, at_least: bool = False
+    ) -> None:
         ratio = value / base if base > 0 else float("nan")
-        is_met = ratio >= limit if at_least else ratio <= limit
-        self.missed += not is_met
-        figures = f"{value:9.4g} / {base:<9.4g} {unit:2} = {ratio:6.2f}"
-        print(f"{what:58} {figures}  at {'least' if at_least else 'most'} {limit:<4g} {'ok' if is_met else 'MISSED'}")
-        sys.stdout.flush()
+        line = f"{what:58} {value:9.4g} / {base:<9.4g} {unit:2} = {ratio:6.2f}"
+        if limit is not None:
+            is_met = ratio >= limit if at_least else ratio <= limit
+            self.missed += not is_met
+            line += f"  at {'least' if at_least else 'most'} {limit:<4g} {'ok' if is_met else 'MISSED'}"
+        print(line, flush=True)
 
     def finish(self) -> int:
         """The exit status."""

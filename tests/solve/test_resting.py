@@ -100,4 +100,5 @@ def test_a_long_truss_is_determinate_and_one_more_bar_is_not():
     assert np.isnan(result["bars/extra/N"][-1])
     close(result["bars/b749_751/N"][-1], -1500, 1e-9)
     del truss["bars"]["b749_751"]
-    assert simdyn.run(truss | {"loads": {}, "run": {"type": "settle"}})["structure/degrees_of_freedom"] == 1
+    with pytest.warns(simdyn.SimdynWarning, match="indeterminate to degree 1"):
+        assert simdyn.run(truss | {"loads": {}, "run": {"type": "settle"}})["structure/degrees_of_freedom"] == 1

@@ -68,6 +68,10 @@ class Friction(NamedTuple):
     def sticks(self) -> range:
         return range(self.first_stick, self.end_stick)
 
+    def limit(self, row_forces: np.ndarray) -> float:
+        """The largest force with which it can stick."""
+        return self.coefficient * float(np.linalg.norm(row_forces[self.first_normal : self.first_stick]))
+
 
 class Segment(NamedTuple):
     start: int

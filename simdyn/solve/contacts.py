@@ -19,7 +19,7 @@ from .failures import cannot_go_on, refuse_unmet
 from .impacts import Impact
 from .outcome import Event, Outcome
 from .placing import Placer
-from .switching import Switching, activate, slide
+from .switching import Switching, activate, slide, stick
 
 _TOUCHING = 1e-10  # of the model's length
 
@@ -36,6 +36,9 @@ class Contacts:
     def _slow(self) -> float:
         """A speed that is only the integrator's error."""
         return (10 * SPEED_TOLERANCE + 100 * min(self.stepper.tolerance, 1e-8)) * self.stepper.peak_speed
+
+    def _touching(self) -> np.ndarray:
+        return self.rigid[self.system.rows.gap[self.rigid] > -_TOUCHING * self.system.length]
 
     def resume(self, segment_time: float, blows: list[Blow], is_start: bool = False) -> None:
         """The system's slope must be up to date."""
@@ -57,7 +60,7 @@ class Contacts:
         for friction in self.frictions if is_start else ():
             slide(system, friction, rows.rate[friction.sticks], self._slow)
         jumps = (abs(rows.rate - rates_before) * rows.lever > 1e-9 * stepper.peak_speed)[rows.law == RIGID].any()
-        touching = self.rigid[rows.gap[self.rigid] > -_TOUCHING * system.length]
+        touching = self._touching()
         hitting = touching[(rows.rate[touching] > self._slow) & (rows.active[touching] == 0)]
         self.outcome.events += [Event(system.time, "blow", blow.name) for blow in blows]
         if blows or jumps or len(hitting):
@@ -103,9 +106,9 @@ class Contacts:
         """Friction that locks itself, so that no finite force lets it slide, halts in an impact (Painlevé's case)."""
         system, rows = self.system, self.system.rows
         perform(system, calls.UPDATE_ALL)
-        touching = self.rigid[rows.gap[self.rigid] > -_TOUCHING * system.length]
+        touching = self._touching()
         for friction in self.frictions:
-            Switching(self.model, system, touching, [], 0.0, 0.0).stick(friction)
+            stick(system, friction)
         speed = self.stepper.peak_speed
         impact = Impact(self.model, system, touching, touching[:0], [], rows.rate.copy(), system.segment_time, speed)
         impact.resolve(is_forced=True)
@@ -134,7 +137,7 @@ class Contacts:
         for friction in halted:
             slide(system, friction, np.zeros(len(friction.sticks)))
         for friction in halted:
-            switching.stick(friction)
+            stick(system, friction)
         _, drift = switching.decide(trial)
         self._mark_spare(resting, halted, drift, 1e3 * least / system.typical_mass)
 

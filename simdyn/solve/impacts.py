@@ -103,19 +103,20 @@ class Impact:
         )
         after = drift + (1 - factor) * rows.rate
         lost = self.impulses[self.touching] @ (self.rates_before + after)[self.touching] / 2
+        before = self._sliding_before() if frictions else self.rates_before
         for friction in frictions:
             own = friction.sticks
-            lost += self.impulses[own] @ (self._sliding_before(own) + after[own]) / 2
+            lost += self.impulses[own] @ (before[own] + after[own]) / 2
             if np.linalg.norm(after[own]) > 1e-9 * self.speed:
                 slide(system, friction, after[own])
         return float(lost)
 
-    def _sliding_before(self, own: range) -> np.ndarray:
+    def _sliding_before(self) -> np.ndarray:
         """Found anew, since rows on a plane may have been turned."""
         earlier = self.system.copy()
         earlier.segment_time = self.segment_before
         perform(earlier, calls.UPDATE_ALL)
-        return earlier.rows.rate[own]
+        return earlier.rows.rate
 
     def _refuse_massless_blow(self) -> None:
         system = self.system

@@ -42,7 +42,7 @@ def _switch_friction(
 ) -> bool:
     """One that goes on sliding takes its new limit and direction into the next step."""
     rows, own, length = equilibrium.system.rows, friction.sticks, equilibrium.system.length
-    limit = friction.coefficient * np.linalg.norm(forces[friction.first_normal : friction.first_stick])
+    limit = friction.limit(forces)
     pull = np.linalg.norm(forces[own])
     if rows.active[friction.first_stick]:
         if pull <= limit + least_force:

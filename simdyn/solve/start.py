@@ -23,7 +23,7 @@ from .outcome import Outcome, Sink
 from .placing import Placer
 from .settling import Settling
 from .statics import run_quasistatic, run_settle
-from .stepper import new_stepper
+from .stepper import breaks, new_stepper
 
 _SOFTENING = 1e-9  # of a pivot in a flat position; ten times more or less was less accurate
 
@@ -60,7 +60,7 @@ def prepare(scenario: Scenario, may_solve: bool) -> Start:
     start = Start(model, model.system(is_full=not is_motion), (needs_fit or settles_first) and not may_solve)
     system = start.system
     if is_motion:
-        system.segment_time = new_stepper(model, system).break_time[0] / 2
+        system.segment_time = breaks(model, scenario.run.duration or 0.0)[0][0] / 2
     _assemble(model, system)
     if start.is_draft:
         return start

@@ -36,7 +36,7 @@ def _tableau() -> np.ndarray:
     return table.ravel()
 
 
-def _breaks(model: Model, duration: float) -> tuple[np.ndarray, np.ndarray]:
+def breaks(model: Model, duration: float) -> tuple[np.ndarray, np.ndarray]:
     """The times at which a step must end, and whether something jumps there."""
     signals, blur = model.assembly.signals, SAME_TIME * duration
     jumps = np.concatenate([[blow.time for blow in model.loading.blows], *signals.jumps])
@@ -72,7 +72,7 @@ def _judging(model: Model, system: System) -> tuple[np.ndarray, np.ndarray, np.n
 def new_stepper(model: Model, system: System) -> Stepper:
     run, size = model.scenario.run, system.size
     duration = run.duration or 0.0
-    break_time, pauses = _breaks(model, duration)
+    break_time, pauses = breaks(model, duration)
     judged, unit, cap = _judging(model, system)
     one_sided = np.flatnonzero(system.rows.one_sided)
     threaded = np.flatnonzero(system.rows.kind == PATH)

@@ -40,6 +40,36 @@ def activate(system: System, rows: list[int] | range) -> int:
     return system.redundant - redundant
 
 
+def _respond(system: System, rows: list[int] | range) -> list[tuple[np.ndarray, np.ndarray]]:
+    """For a unit force on each of the rows, which are not active: the reactions, and all rows' drift."""
+    responses = []
+    perform(system, calls.CHOOSE_PIVOTS, True)
+    perform(system, calls.FACTOR_MASS)
+    for row in rows:
+        system.load[:], system.target[:] = gradient(system, row), 0
+        perform(system, calls.SOLVE)
+        responses.append((system.reaction.copy(), gradients_times(system, system.answer)))
+    return responses
+
+
+def _mobility(system: System, friction: Friction) -> np.ndarray:
+    return np.array([drift[friction.sticks] for _, drift in _respond(system, friction.sticks)])
+
+
+def stick(system: System, friction: Friction) -> bool:
+    """Stick in the directions that other rows leave free. Returns whether there are any."""
+    rows, own = system.rows, friction.sticks
+    dependent = activate(system, own)
+    if dependent:
+        slide(system, friction, np.zeros(len(own)))
+    if 0 < dependent < len(own):  # on a plane, but on a rail: turn the first row along that
+        along, across = np.linalg.eigh(_mobility(system, friction))[1][:, -1]
+        system.state[rows.state[own[0]]] += np.arctan2(across, along)
+        perform(system, calls.UPDATE_GEOMETRY)
+        rows.active[own[0]] = 1
+    return dependent < len(own)
+
+
 @dataclass
 class Switching:
     """One decision, among `contacts` and `frictions`; the other rows stay as they are."""
@@ -61,7 +91,7 @@ class Switching:
             forces, drift = trial()
             if system.fault == JAMMED:
                 sliding = [f for f in self.frictions if not rows.active[f.first_stick]]
-                if not sum(map(self.stick, sliding)):
+                if not sum(stick(system, friction) for friction in sliding):
                     break
             elif not any(self._revise(friction, forces, drift) for friction in self.frictions):
                 is_pulling = (forces[contacts] < -self.least_force) & self.may_release
@@ -82,20 +112,6 @@ class Switching:
     def _failure(self, cause: str) -> SolveError:
         return cannot_go_on(self.model, self.system.time, cause)
 
-    def _respond(self, rows: list[int] | range) -> list[tuple[np.ndarray, np.ndarray]]:
-        """For a unit force on each of the rows, which are not active: the reactions, and all rows' drift."""
-        system, responses = self.system, []
-        perform(system, calls.CHOOSE_PIVOTS, True)
-        perform(system, calls.FACTOR_MASS)
-        for row in rows:
-            system.load[:], system.target[:] = gradient(system, row), 0
-            perform(system, calls.SOLVE)
-            responses.append((system.reaction.copy(), gradients_times(system, system.answer)))
-        return responses
-
-    def _mobility(self, friction: Friction) -> np.ndarray:
-        return np.array([drift[friction.sticks] for _, drift in self._respond(friction.sticks)])
-
     def _toggle(self, row: int, forces: np.ndarray) -> None:
         """What can stick is set anew around the change, since it needs only the directions that are still free."""
         rows = self.system.rows
@@ -111,36 +127,23 @@ class Switching:
         elif activate(self.system, [row]):
             self._relieve(row, forces)
         for friction in stuck:
-            self.stick(friction)
+            stick(self.system, friction)
 
     def _relieve(self, row: int, forces: np.ndarray) -> None:
         """Others already hold that way, so the new contact takes over from the one whose force runs out first."""
         rows = self.system.rows
         rows.active[row] = 0
-        shares = self._respond([row])[0][0]
+        shares = _respond(self.system, [row])[0][0]
         rivals = [other for other in kept_rows(self.system) if rows.one_sided[other] and shares[other] > 1e-9]
         if not rivals:
             raise self._failure(f"it is driven against {listed(self.model.held_by([row]))}")
         rows.active[min(rivals, key=lambda other: forces[other] / shares[other])] = 0
         rows.active[row] = 1
 
-    def stick(self, friction: Friction) -> bool:
-        """Stick in the directions that other rows leave free. Returns whether there are any."""
-        system, rows, own = self.system, self.system.rows, friction.sticks
-        dependent = activate(system, own)
-        if dependent:
-            slide(system, friction, np.zeros(len(own)))
-        if 0 < dependent < len(own):  # on a plane, but on a rail: turn the first row along that
-            along, across = np.linalg.eigh(self._mobility(friction))[1][:, -1]
-            system.state[rows.state[own[0]]] += np.arctan2(across, along)
-            perform(system, calls.UPDATE_GEOMETRY)
-            rows.active[own[0]] = 1
-        return dependent < len(own)
-
     def _revise(self, friction: Friction, forces: np.ndarray, drift: np.ndarray) -> bool:
         """Change a friction's state if it objects to the trial."""
         system, own = self.system, friction.sticks
-        limit = friction.coefficient * float(np.linalg.norm(forces[friction.first_normal : friction.first_stick]))
+        limit = friction.limit(forces)
         if system.rows.active[friction.first_stick]:
             if np.linalg.norm(forces[own]) <= limit + self.least_force:
                 return False
@@ -151,7 +154,7 @@ class Switching:
             heading.any() or speed <= self.least_drift
         ):
             return False
-        mobility = self._mobility(friction)
+        mobility = _mobility(system, friction)
         free = drift[own] + mobility @ forces[own]
 
         def direction(slip: float) -> np.ndarray:
@@ -160,7 +163,7 @@ class Switching:
 
         most = float(np.linalg.norm(free))
         if np.linalg.norm(direction(1e-12 * most)) <= 1:
-            self.stick(friction)
+            stick(self.system, friction)
             return True
         aimed = direction(
             brentq(lambda slip: np.linalg.norm(direction(slip)) - 1, 1e-12 * most, 2 * most, xtol=1e-16 * most)

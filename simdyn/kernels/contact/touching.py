@@ -51,20 +51,36 @@ def is_on_its_side(system: System, feature: int) -> bool:
 
 
 @inner
+def _rises(system: System, feature: int, depth: float) -> tuple[float, float]:
+    """At the end of an edge: the lesser and the greater sine with which a vertex's own edges leave it. Else zeros."""
+    features, marker = system.features, system.features.marker_b[feature]
+    if features.overhang[feature] <= -depth or (features.kind[feature] != ROUND_ON_LINE and features.run[feature] < 0):
+        return 0.0, 0.0
+    back = dot(in_world(system, marker, features.wing[2 * feature]), features.unit_normal[feature])
+    ahead = dot(in_world(system, marker, features.wing[2 * feature + 1]), features.unit_normal[feature])
+    return smaller(back, ahead), larger(back, ahead)
+
+
+@inner
 def is_within(system: System, feature: int, slack: float, depth: float) -> bool:
     """Whether the place of contact lies on the feature, which has been located.
 
     At the end of an edge, a vertex lies on it only if its own edges do not point into it.
     """
+    return system.features.overhang[feature] <= slack and _rises(system, feature, depth)[0] >= -_LEANING
+
+
+@inner
+def _enter_over_ends(system: System, slack: float, depth: float) -> None:
+    """A vertex that slides in line onto a beam's end has been on neither side. It is where its own edges are."""
     features = system.features
-    if features.overhang[feature] > slack:
-        return False
-    if features.overhang[feature] > -depth and (features.kind[feature] == ROUND_ON_LINE or features.run[feature] >= 0):
-        for wing in range(2 * feature, 2 * feature + 2):
-            leaving = in_world(system, features.marker_b[feature], features.wing[wing])
-            if dot(leaving, features.unit_normal[feature]) < -_LEANING:
-                return False
-    return True
+    for feature in range(features.count):
+        if not is_on_its_side(system, feature):
+            separation, overhang = locate(system, feature)[:2]
+            if abs(separation) < PASSED_GAP * system.length and overhang <= slack:
+                least, most = _rises(system, feature, depth)
+                if least >= -_LEANING and most > _LEANING:
+                    features.pairing_side[features.pairing[feature]] = features.side[feature]
 
 
 @inner
@@ -125,6 +141,7 @@ def find_touching(system: System, reach: float, depth_share: float) -> int:
     for site in range(features.first_site):
         row, near = sites.first_normal[site], _own_reach(system, site, reach)
         sites.is_touching[site] = not sites.is_one_sided[site] or rows.gap[row] > -near or rows.active[row] != 0
+    _enter_over_ends(system, slack, depth)
     for feature in range(features.count):
         site, separation = features.first_site + feature, locate(system, feature)[0]
         deepest = depth + depth_share * features.size[feature]

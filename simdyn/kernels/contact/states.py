@@ -7,7 +7,7 @@ from ..elements.row import row_times
 from ..sites import APART, AT_LIMIT, PRESSED, SLIDING, STUCK, UNLOADED
 from ..system import DROPPED, JAMMED, RIGID, System
 from ..tolerances import DIRECTIONLESS_SPEED, RESTING_SPEED
-from ..vectors import clear, copy, larger
+from ..vectors import clear, copy, larger, smaller
 from . import core
 from .scales import force_scale, inner_product, is_rough, magnitude, note_scales, point_along, speed_scale
 from .solver import COMPLIANCE, add_member, begin_problem, forget, solve_from_memory
@@ -16,6 +16,7 @@ TRACE_MASS = 1e-10  # of the typical mass: what massless freedoms get while it i
 _NOISE = 10 * RESTING_SPEED  # what resting sites may have of velocity, and so of acceleration
 _LOOSE = 1e-3  # of the site's acceleration
 _LOOK_AHEAD = 2e-5  # of the site's own time
+_FORCED = 10.0  # times what its force would take to halt the parts: the most that this time may be
 _LINGERING = 30  # steps: a slow sliding that has not halted by then is being turned
 _SLOW_SLIDING = 30.0  # look-aheads in which friction would halt the sliding
 
@@ -167,7 +168,10 @@ def _choose_look_ahead(system: System, site: int) -> None:
     sites, rows = system.sites, system.rows
     tangent, end = sites.first_tangent[site], sites.end_row[site]
     acceleration = force_scale(system, site) / sites.mass[site]
-    time, speed = _LOOK_AHEAD * math.sqrt(sites.length[site] / acceleration), sliding_speed(system, site)
+    fall = math.sqrt(sites.peak_load[sites.lighter[site]] / sites.mass[site] * sites.length[site])
+    halting = _FORCED * larger(speed_scale(system, site), fall) / acceleration  # short where friction nearly locks
+    time = _LOOK_AHEAD * smaller(math.sqrt(sites.length[site] / acceleration), halting)
+    speed = sliding_speed(system, site)
     gain = 0.0
     for row in range(tangent, end):
         gain += sites.heading[row] * (row_times(system, row, system.acceleration) + rows.bias[row])

@@ -13,6 +13,8 @@ from .scales import speed_scale
 
 _LEAST_REACH = 0.02  # of the model's: still well beyond the overlap that an event leaves
 _LEANING = 1e-5  # radians by which an edge at a vertex may point into what the vertex lies on
+_OPPOSED = 0.999  # the cosine between two normals
+_AROUND_INFLECTION = 0.2  # of a feature's size
 
 
 @inner
@@ -121,6 +123,24 @@ def _pass_corners(system: System, margin: float, depth: float, depth_share: floa
 
 
 @inner
+def _pass_far_sides(system: System) -> None:
+    """Near an inflection, a curve lies only just behind a beam's far side. It cannot hold the beam from both sides."""
+    features, is_touching = system.features, system.sites.is_touching
+    for feature in range(features.count):
+        if features.kind[feature] == CURVE_ON_LINE and is_touching[features.first_site + feature]:
+            for other in range(features.first_of_pair[feature], features.end_of_pair[feature]):
+                if (
+                    is_touching[features.first_site + other]
+                    and features.separation[other] > features.separation[feature]
+                ):
+                    agreement = dot(features.unit_normal[feature], features.unit_normal[other])
+                    is_opposed = (agreement if features.kind[other] == CURVE_ON_LINE else -agreement) < -_OPPOSED
+                    distance = norm(sub(features.point[other], features.point[feature]))
+                    if is_opposed and distance < _AROUND_INFLECTION * features.size[feature]:
+                        features.is_passed[feature] = 1
+
+
+@inner
 def _own_reach(system: System, site: int, reach: float) -> float:
     """What is touched in the same instant must not depend on how far away the rest of the model is."""
     if system.massless or reach > TOUCHING_GAP * system.length:
@@ -160,6 +180,7 @@ def find_touching(system: System, reach: float, depth_share: float) -> int:
         if sites.is_touching[site]:
             update_feature(system, feature)
     _pass_corners(system, TOUCHING_GAP * system.length if depth_share else reach, depth, depth_share)
+    _pass_far_sides(system)
     for feature in range(features.count):
         site = features.first_site + feature
         sites.is_touching[site] = sites.is_watched[site] = sites.is_touching[site] and not features.is_passed[feature]

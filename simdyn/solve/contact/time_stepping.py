@@ -14,6 +14,7 @@ from ..linalg.matrices import largest_distance, velocities
 from .touching import contact_kernels, find_touching
 
 _FIRST_STEP, _LONGEST_STEP = 1e-6, 3e-5  # of the model's own time, or of that to pass its shortest member
+_JOLT = 1e-2  # of the speeds
 _LONGEST_SWING = 0.05  # radians of the fastest vibration in one step
 _OVERLAP = 1e-9  # of the model's length: what a step may carry a site beyond its touch
 _MEMORY = 1e-2  # of the model's own time: trouble that comes back sooner is the same
@@ -94,13 +95,18 @@ class TimeStepping:
         return bool(contact_kernels().push(system, step, lent_mass) and np.isfinite(system.state).all())
 
     def _record_now(self) -> bool:
-        """With the forces of a step that is taken back."""
-        system, state = self.system, self.system.state.copy()
-        if is_solved := self._push(self._longest_step(_LONGEST_STEP)):
-            system.state[:] = state
-            calls.update_geometry(system)
-            self._record()
-        return is_solved
+        """With the forces of a step that is taken back. A jolt that even the shortest step gives comes first."""
+        system = self.system
+        for share in (_FIRST_STEP, _LONGEST_STEP):
+            state, before = system.state.copy(), velocities(system).copy()
+            if not self._push(self._longest_step(share)):
+                return False
+            is_jolt = largest_distance(system, velocities(system) - before) > _JOLT * largest_distance(system, before)
+            if not (is_jolt and before.any() and share == _FIRST_STEP):
+                system.state[:] = state
+                calls.update_geometry(system)
+        self._record()
+        return True
 
     def _record(self) -> None:
         system, state = self.system, self.system.state.copy()

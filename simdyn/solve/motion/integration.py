@@ -9,7 +9,7 @@ from scipy.integrate import OdeSolver, solve_ivp
 from ...errors import SolveError
 from ...kernels import calls
 from ...kernels.stepping import BREAK, CABLE, ENDED, EVENT, EYE, MISFIT, RECORDS_FULL, STALLED, SWITCH, Stepper
-from ...kernels.system import AUDIT_STATES, System
+from ...kernels.system import AUDIT_STATES, JAMMED, System
 from ...kernels.tolerances import SAME_TIME
 from ...model.assembly import Element
 from ...model.elements.guide import keep_stretches
@@ -108,8 +108,11 @@ class Motion:
     def _restart(self) -> None:
         system, stepper = self.system, self.stepper
         calls.restart(system, stepper)
-        if not np.isfinite(system.derivative).all():
-            raise stalled(self.model, system, stepper.time, stepper.time)
+        while not np.isfinite(system.derivative).all():
+            error = stalled(self.model, system, stepper.time, stepper.time)
+            if not (system.fault == JAMMED and self._get_past_friction()):
+                raise error
+            calls.restart(system, stepper)
         if self.choice.steps:
             self.choice.steps.forget()
 
@@ -205,16 +208,22 @@ class Motion:
         if self.choice.steps and self.method == "auto":
             self._go_explicit()
             return
+        if not self._get_past_friction():
+            raise stalled(self.model, system, stepper.time, stepper.failed_time)
+        self._restart()
+
+    def _get_past_friction(self) -> bool:
+        """By an impact or very short steps, where its states have no forces that last."""
+        system, stepper = self.system, self.stepper
         system.state[:], system.time = stepper.state, stepper.time
         if self.contacts and system.rows.is_tangent.any() and self.seized_at != stepper.time:
             self.seized_at = stepper.time
             with contextlib.suppress(SolveError):
                 if self.contacts.end_stall():
                     stepper.state[:], stepper.step = system.state, 1e-6 * system.period
-                    self._restart()
-                    return
+                    return True
             system.state[:] = stepper.state
-        raise stalled(self.model, system, stepper.time, stepper.failed_time)
+        return False
 
     def _element_hit(self) -> Element:
         """The one whose guard ended the last step."""

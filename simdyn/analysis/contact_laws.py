@@ -16,6 +16,7 @@ from ..model.features import feature_gaps
 from ..model.multibody import Multibody
 from ..solve.outcome import Impact
 from .block import Block
+from .crossings import crossing_depths
 
 _SURE_SLIDING = 1e-4  # of the contact's largest speed: slower sliding has too uncertain a direction to be judged
 _SURE_IMPULSE = 1e-6  # of the impulse that would halt the contact's mass
@@ -88,9 +89,11 @@ class ContactLaws:
         if not sites.count:
             return
         gaps = -block.by_sample("row_gap")[samples][:, sites.first_normal] * sites.is_one_sided
+        crossings = np.zeros(sites.count)
         if features := self.model.assembly.features:
             separation, overhang, _ = np.moveaxis(block.by_sample("feature_state")[samples], 2, 0)
             gaps[:, first:] = feature_gaps(features, separation, overhang)
+            crossings[first:] = crossing_depths(self.model, block, samples)
         pressure, friction = self._pressures(block.forces[samples])
         rates = block.by_sample("row_rate")[samples]
         slip = self._pick(rates, self.tangents)
@@ -104,7 +107,10 @@ class ContactLaws:
                 * (self.speed * (block.slip_speeds[samples] > 0))[..., None]
             )
         outside, astray = self._coulomb(pressure, friction, slip, *self._coefficients(block.state[samples]))
-        self._note("overlaps", -gaps - STARTING_GAP * self.system.length * (self.model.scenario.run.type != "motion"))
+        overlaps = np.maximum(-gaps, crossings)
+        self._note(
+            "overlaps", overlaps - STARTING_GAP * self.system.length * (self.model.scenario.run.type != "motion")
+        )
         self._note("pulls", -pressure)
         self._note(
             "pushes from afar",

@@ -52,6 +52,7 @@ class Shape:
     pieces: list[Piece] = field(default_factory=list)
     hoop: Round | None = None  # a circle or sphere that can be touched from inside, too
     lines: np.ndarray = field(default_factory=lambda: np.zeros((0, 2, 3)))  # straight pieces, to find overlaps with
+    chord_error: float = 0.0  # how far those of a curve may lie from it
     is_solid: bool = False
     is_beam: bool = False
     size: float = np.inf  # of its smallest detail
@@ -166,6 +167,7 @@ def _of_curve(shape: Shape, assembly: Assembly, thing: Thing) -> None:
             shape.rounds.append(Round(place - assembly.origin, wings=(back, ahead)))
     places = [places_on(piece.formulas, np.linspace(piece.first, piece.last, 65)) - assembly.origin for piece in pieces]
     shape.lines = np.concatenate([np.stack((own[:-1], own[1:]), axis=1) for own in places])
+    shape.chord_error = float(np.linalg.norm(np.diff(places, 2, axis=1), axis=2).max()) / 2  # four times the sagitta
 
 
 _BUILDERS: dict[str | None, Callable[[Shape, Assembly, Thing], None]] = {

@@ -18,17 +18,21 @@ def signed_area(corners: np.ndarray) -> float:
 
 
 def crossing_depth(first: np.ndarray, second: np.ndarray) -> float:
-    """For two lists of pieces (n, 2 ends, coordinates): the most that one passes through one of the others."""
+    """For two lists of pieces (n, 2 ends, coordinates): the most that one passes through one of the others.
+
+    Further axes in front count cases, such as samples.
+    """
 
     def depths(lines: np.ndarray, others: np.ndarray) -> np.ndarray:
-        chords = lines[:, 1] - lines[:, 0]
-        along = chords / np.linalg.norm(chords, axis=1, keepdims=True)
-        heights = wedge(along[:, None, None], others[None] - lines[:, None, None, 0])
-        return np.minimum(heights.max(axis=2), -heights.min(axis=2))
+        starts = lines[..., None, 0, :]
+        chords = lines[..., None, 1, :] - starts
+        along = chords / np.linalg.norm(chords, axis=-1, keepdims=True)
+        near, far = (wedge(along, others[..., None, :, end, :] - starts) for end in (0, 1))
+        return np.minimum(np.maximum(near, far), -np.minimum(near, far))
 
     if not (len(first) and len(second)):
         return 0.0
-    return float(np.minimum(depths(first, second), depths(second, first).T).max())
+    return float(np.minimum(depths(first, second), depths(second, first).swapaxes(-1, -2)).max())
 
 
 def outline_fault(places: Sequence[Sequence[float]]) -> str | None:

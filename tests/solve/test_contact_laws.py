@@ -111,3 +111,28 @@ def test_a_tampered_record_fails(tamper, monkeypatch):
         check = simdyn.run(SCENARIO).checks["contact_laws"]
     assert check.value > check.limit
     assert any((IN_SAMPLES | IN_IMPACTS)[tamper] in str(warning.message) for warning in caught)
+
+
+@pytest.mark.filterwarnings("ignore:.*nothing touches")
+@pytest.mark.parametrize("ground", ["roof", "hill"])
+def test_a_beam_that_cuts_through_a_tip_fails_though_no_corner_is_inside(ground, monkeypatch):
+    honest = ContactLaws.add
+
+    def tampered(laws, block, *rest):
+        on_plank = [marker.body == laws.model.assembly.body_of["plank"] for marker in laws.model.assembly.markers]
+        block.by_sample("position")[3, on_plank, 1] -= 0.2
+        honest(laws, block, *rest)
+
+    scenario = {
+        "points": {"A": [-1, 1], "B": [1, 1], "L": [-1, 0], "R": [1, 0], "T": [0, 1]},
+        "beams": {"plank": {"points": ["A", "B"], "mass": 1}},
+        "bodies": {"roof": {"outline": ["L", "R", "T"], "mass": 1, "center": [0, 0.3], "inertia": 1}},
+        "surfaces": {"hill": {"curve": ["s", "1 - s^2"], "range": [-1, 1]}},
+        "supports": {"L": "pin", "R": "roller"},
+        "contacts": {"seat": {"between": ["plank", ground], "friction": 0.5}},
+        "run": {"duration": 0.1, "samples": 5},
+    }
+    assert simdyn.run(scenario).checks["contact_laws"].passed
+    monkeypatch.setattr(ContactLaws, "add", tampered)
+    with pytest.warns(simdyn.SimdynWarning, match="seat overlaps"):
+        simdyn.run(scenario)

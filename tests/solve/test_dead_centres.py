@@ -34,6 +34,12 @@ def run(text, duration, **settings):
         pytest.param(3134, 1.1, id="an edge slides up to an inflection"),
         pytest.param(4394, 0.5, id="a rod lies across an inflection"),
         pytest.param(4700, 1.2, id="a ball rolls round the end of a curve"),
+        pytest.param(9380, 0.8, id="a corner slides in line onto a beam's end"),
+        pytest.param(9788, 0.6, id="the same on a pentagon"),
+        pytest.param(10826, 1.4, id="a rod lies along an inflection"),
+        pytest.param(9249, 1.5, id="the sliding forces come to the end of their solution"),
+        pytest.param(9879, 0.35, id="friction locks after a blow, at a sample"),
+        pytest.param(6496, 0.05, id="a fast sliding keeps its direction under huge forces"),
     ],
 )
 def test_random_model_passes_its_audit(seed, duration):

@@ -15,7 +15,7 @@ from ...kernels.tolerances import STARTING_GAP
 from ...scenario.formula import Expression, apply, program_of
 from ...scenario.polygons import wedge
 from ...scenario.touching import Thing, carriers_of, carriers_of_point, pairs_of
-from ..assembly import GROUND, Element
+from ..assembly import GROUND, Assembly, Element
 from ..features import Feature
 from ..shapes import KINKED, Edge, Round, Shape, shape_of
 
@@ -216,6 +216,12 @@ class Contact(Element):
                 )
             if shape.body != GROUND and (radius or not shape.rounds or shape.pieces):
                 assembly.bodies[shape.body].is_turned = True
+
+
+def touching_pairs(assembly: Assembly) -> Iterator[tuple[Contact, Pair]]:
+    for name in assembly.scenario.contacts:
+        contact: Any = assembly.elements["contacts", name]
+        yield from ((contact, pair) for pair in contact.pairs)
 
 
 def _margin(piece: Piece, end: float, outward: float, keeps_bend: bool) -> float:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
 
 import numpy as np
 
@@ -10,21 +9,13 @@ from ...kernels import calls
 from ...kernels.sites import APART, PRESSED, SLIDING, STUCK
 from ...kernels.system import System
 from ...kernels.tolerances import CLOSED_GAP, RESTING_SPEED, STARTING_GAP, TOUCHING_GAP
-from ...model.elements.contact import LEVEL, Contact, Pair
+from ...model.elements.contact import LEVEL, Contact, Pair, touching_pairs
 from ...model.features import feature_gaps
 from ...model.multibody import Multibody
 from ...model.shapes import Shape
 from ...scenario.polygons import crossing_depth, depth_inside
 from ..initial.placement import Placer, held_rows
 from .touching import contact_kernels, find_touching
-
-_CHORD_ERROR = 1e-4  # of a curve's size: how far the straight pieces that stand for it here may lie from it
-
-
-def _pairs(model: Multibody) -> Iterator[tuple[Contact, Pair]]:
-    for name in model.scenario.contacts:
-        contact: Any = model.elements["contacts", name]
-        yield from ((contact, pair) for pair in contact.pairs)
 
 
 def place_on_contacts(model: Multibody, system: System) -> None:
@@ -34,7 +25,7 @@ def place_on_contacts(model: Multibody, system: System) -> None:
     system.sites.is_watched[:] = 1
     calls.update_all(system)
     gaps = feature_gaps(model.assembly.features, features.separation, features.overhang)
-    for contact, pair in _pairs(model):
+    for contact, pair in touching_pairs(model.assembly):
         _choose_sides(model, system, contact, pair, gaps)
         overlap = max(-gaps[pair.features].min(initial=0), _crossing(model, system, pair))
         if overlap > tolerance:
@@ -89,9 +80,7 @@ def _crossing(model: Multibody, system: System, pair: Pair) -> float:
         return 0.0
     first, second = (_lines(model, system, shape) for shape in pair[:2])
     depth = crossing_depth(first, second)
-    if pair.first.pieces or pair.second.pieces:
-        size = np.ptp((first if pair.first.pieces else second).reshape(-1, 2), axis=0).max()
-        depth = depth if depth > _CHORD_ERROR * size else 0.0
+    depth = depth if depth > pair.first.chord_error + pair.second.chord_error else 0.0
     for solid, lines, others in ((pair.first, first, second), (pair.second, second, first)):
         if solid.is_solid and not (pair.first.pieces or pair.second.pieces):
             depth = max(depth, depth_inside(others.mean(axis=1), lines).max())

@@ -40,6 +40,7 @@ def run(text, duration, **settings):
         pytest.param(9249, 1.5, id="the sliding forces come to the end of their solution"),
         pytest.param(9879, 0.35, id="friction locks after a blow, at a sample"),
         pytest.param(6496, 0.05, id="a fast sliding keeps its direction under huge forces"),
+        pytest.param(9372, 1.3, id="a slider stays wedged while the rest moves"),
     ],
 )
 def test_random_model_passes_its_audit(seed, duration):

@@ -24,6 +24,7 @@ from .wedges import wedge, wedging_forces
 
 _JUMP = 1e-9  # of the largest speed so far: a drive whose speed changes by more gives a jolt
 _LEFT_OVER = 1e-6  # of a blow, or of the speeds: what a jolt may leave unbalanced, or unmet
+_TIGHTENINGS = (1.0, 10.0, 100.0)  # of a wedge, as long as it gives way
 _STEADY = 0.1  # of the loads: what they may change in a very short step
 
 
@@ -79,8 +80,10 @@ class Contacts:
             if has_stepped:  # what the steps have set sliding must not be taken for rounding
                 sites.leniency = 1.0
             error = self.decision.decide(is_wedged)
-            if not (error or is_wedged) and (forces := wedging_forces(self.system)) is not None:
-                wedge(self.system, forces)
+            for tightening in _TIGHTENINGS:
+                if error or (forces := wedging_forces(self.system)) is None:
+                    break
+                wedge(self.system, tightening * forces)
                 error = self.decision.decide(is_wedged := True)
             if not ((error or (sites.passing_count and sites.sliding_count)) and self._step_on()):
                 break

@@ -18,14 +18,23 @@ _HELD = 1e-2  # of the speed that the step would give if nothing were wedged
 _MARGIN = 2.0  # times the least self-stress that holds, so that it outlasts a change of the loads
 
 
+def _slips(system: System) -> np.ndarray:
+    sites, so_far = system.sites, np.append(0.0, np.cumsum(abs(system.rows.rate)))
+    return so_far[sites.end_row] - so_far[sites.first_tangent]
+
+
 def wedging_forces(system: System) -> np.ndarray | None:
-    """For a system at rest that was decided to slide: the forces that hold it beside its dead centre, if any."""
-    if not (system.redundant and system.sites.sliding_count) or system.massless:
+    """For sites at rest that were decided to slide: the forces that hold them beside their dead centre, if any."""
+    sites, resting = system.sites, RESTING_SPEED * system.length / system.period
+    if not (system.redundant and sites.sliding_count) or system.massless:
         return None
-    if largest_distance(system, velocities(system)) > RESTING_SPEED * system.length / system.period:
-        return None
+    is_moving = largest_distance(system, velocities(system)) > resting
+    sets_off = (sites.normal != APART) & (sites.grip == SLIDING) & (sites.end_row > sites.first_tangent)
+    if is_moving:  # a heap is spared this search
+        sets_off &= (_slips(system) < resting) & (np.arange(sites.count) < system.features.first_site)
+        if not sets_off.any():
+            return None
     probe = system.copy()
-    sites = probe.sites
     calls.update_derivative(probe)
     if not 0 < (size := largest_distance(probe, probe.acceleration)) < np.inf:
         return None
@@ -33,14 +42,13 @@ def wedging_forces(system: System) -> np.ndarray | None:
     calls.choose_pivots(probe, True)
     if probe.redundant >= system.redundant:
         return None
-    was_sliding = (sites.normal != APART) & (sites.grip == SLIDING) & (sites.end_row > sites.first_tangent)
-    sites.grip[was_sliding] = STUCK
+    if is_moving:
+        calls.factor_mass(probe)
+        calls.close_rates(probe)
+    probe.sites.grip[sets_off] = STUCK
     if not contact_kernels().push(probe, _STEP * system.period, 0.0):
         return None
-    slips = [
-        abs(probe.rows.rate[first:end]).sum() for first, end in zip(sites.first_tangent, sites.end_row, strict=True)
-    ]
-    is_held = was_sliding & (np.array(slips) < _HELD * _STEP * system.period * size)
+    is_held = sets_off & (_slips(probe) < _HELD * _STEP * system.period * size)
     return probe.rows.force if is_held.any() else None
 
 

@@ -95,6 +95,8 @@ def _force_guard(system: System, site: int, kind: int) -> float:
     scale = force_scale(system, site)
     unit, coarse_unit = EVENT_FORCE * scale, 10.0 * CATCHING * scale
     if kind == PRESSURE:
+        if sites.normal[site] == PRESSED and sites.is_shared and not problem.is_closed[site]:
+            return problem.trial[first] / unit  # the solver has let it go, so its force only falls to zero
         if sites.normal[site] == PRESSED:
             return sites.heading[first] * force[first] / unit
         return smaller(-problem.trial[first] / coarse_unit, problem.drift[first] * sites.mass[site] / (10.0 * unit))
@@ -104,7 +106,8 @@ def _force_guard(system: System, site: int, kind: int) -> float:
         beyond = inner_product(problem.direction, problem.trial, tangent, end) - friction_limit(system, site)
         moving = -magnitude(problem.drift, tangent, end) * sites.mass[site] / (10.0 * unit)
         return smaller(beyond / coarse_unit, moving) if sites.normal[site] == PRESSED else moving
-    return (sites.static_friction[site] * magnitude(force, first, tangent) - magnitude(force, tangent, end)) / unit
+    pull = problem.trial if sites.is_shared and problem.grip[site] != STUCK else force
+    return (sites.static_friction[site] * magnitude(force, first, tangent) - magnitude(pull, tangent, end)) / unit
 
 
 @inlined

@@ -45,12 +45,29 @@ def refuse_exceptional(model: Multibody, system: System, load: np.ndarray) -> No
     stress[kept] = least_norm(sparse.csr_array(gradients[kept].T), -(gradients[dropped].T @ stress[dropped]))
     stress /= abs(stress).max()
     if _stiffens_all(probe, kept, _HUGE_STRESS * abs(pull).max() * stress * system.rows.scale):
-        names = _blocked_names(model, system, np.flatnonzero(abs(stress) > _STRESSED), move)
+        stressed = np.flatnonzero(abs(stress) > _STRESSED)
+        if model.scenario.run.type == "motion" and (wedged := _wedged(system, stressed)):
+            refuse_exceptional(model, wedged, load)
+            return
+        names = _blocked_names(model, system, stressed, move)
         raise failure(
             model,
             f"the system is exceptional: {listed(names)} can move a little but not a finite way, so no finite force "
             "carries the load. Move a point out of line, lengthen the chain, or give bars and chains EA.",
         )
+
+
+def _wedged(system: System, stressed: np.ndarray) -> System | None:
+    """With the rough guides held that a self-stress presses on, since it can rise until they stick."""
+    rows, of_row = system.rows, system.sites.of_row
+    sliding = (rows.is_tangent == 1) & (rows.active == 0) & np.isin(of_row, of_row[stressed])
+    if not sliding.any():
+        return None
+    wedged = system.copy()
+    wedged.rows.active[sliding] = 1
+    calls.update_all(wedged)
+    calls.choose_pivots(wedged, True)
+    return wedged
 
 
 def _stiffens_all(probe: System, kept: np.ndarray, forces: np.ndarray) -> bool:

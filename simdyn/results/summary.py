@@ -199,16 +199,21 @@ def _force_scale(result: Solution) -> float:
 def _largest(result: Solution, path: str, scale: float, with_size: bool = False) -> str:
     """At the sample where its magnitude is largest; of a static run, at its rest."""
     sample, is_over_time = result.samples - 1, result.scenario.run.is_timed and result.samples > 1
+    is_open = np.False_  # by component: at some time
     if is_over_time:
-        pieces = (np.nan_to_num(piece).reshape(len(piece), -1) for piece in in_pieces(result.store, path))
-        sizes = np.concatenate([np.linalg.norm(piece, axis=1) for piece in pieces])
+        parts = []
+        for piece in in_pieces(result.store, path):
+            parts.append(np.linalg.norm(np.nan_to_num(piece).reshape(len(piece), -1), axis=1))
+            is_open = is_open | np.isnan(piece).any(axis=0)
+        sizes = np.concatenate(parts)
         sample = int((sizes >= (1 - _TIE) * sizes.max()).argmax())
         is_over_time = np.ptp(sizes) > _TIE * max(sizes.max(), scale)
     value, unit = result.sample(path, sample), result.unit(path)
     text = amount(value, unit, scale)
     if with_size and np.count_nonzero(abs(value) > _TIE * scale) > 1 and np.isfinite(value).all():
         text += f", in all {amount(np.linalg.norm(value), unit)}"
-    return text + (f" at t = {number(result.sample('time', sample))} s" if is_over_time else "")
+    text += f" at t = {number(result.sample('time', sample))} s" if is_over_time else ""
+    return text + (" (at other times undetermined)" if (is_open & np.isfinite(value)).any() else "")
 
 
 def _reactions(result: Solution, scale: float) -> Iterator[str]:

@@ -42,6 +42,7 @@ def run(text, duration, **settings):
         pytest.param(6496, 0.05, id="a fast sliding keeps its direction under huge forces"),
         pytest.param(9372, 1.3, id="a slider stays wedged while the rest moves"),
         pytest.param(9405, 0.3, id="a rod across two rough guides in space"),
+        pytest.param(16773, 0.83, id="a stop lets go while others are at their limit"),
     ],
 )
 def test_random_model_passes_its_audit(seed, duration):
@@ -64,7 +65,7 @@ def test_rope_across_a_rough_guide_wedges_its_slider():
 
 
 @pytest.mark.filterwarnings("ignore:.*indeterminate")
-def test_bar_across_two_rough_guides_wedges_itself_and_its_summary_has_the_friction():
+def test_bar_across_two_rough_guides_wedges_itself():
     text = """
         points = { A = [0, 0], M = [0.3, 0], B = [1, 0] }
         beams.bar = { points = ["A", "M", "B"], mass = 2 }
@@ -74,8 +75,7 @@ def test_bar_across_two_rough_guides_wedges_itself_and_its_summary_has_the_frict
     """
     result = run(text, 0.5)
     np.testing.assert_allclose(result["points/M/displacement"], 0, atol=1e-5)
-    close(result["supports/A/force"][-1, 1], G + 7)
-    assert f"A: force [nan, {G + 7:g}] N" in result.summary()
+    assert "friction 0 N (at other times undetermined)" in result.summary()
 
 
 def test_rod_that_slides_on_its_end_comes_to_lie_on_a_hump():

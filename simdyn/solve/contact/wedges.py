@@ -36,9 +36,13 @@ def wedging_forces(system: System) -> np.ndarray | None:
             return None
     probe = system.copy()
     calls.update_derivative(probe)
-    if not 0 < (size := largest_distance(probe, probe.acceleration)) < np.inf:
+    move = probe.acceleration.copy()
+    if is_moving:  # what only bends the paths would lead off the joints
+        calls.factor_mass(probe)
+        move -= calls.solve(probe, 0.0, calls.gradients_times(probe, move))[0]
+    if not 0 < (size := largest_distance(probe, move)) < np.inf:
         return None
-    calls.apply_move(probe, probe.acceleration.copy(), _BESIDE * system.shortest / size)
+    calls.apply_move(probe, move, _BESIDE * system.shortest / size)
     calls.choose_pivots(probe, True)
     if probe.redundant >= system.redundant:
         return None

@@ -12,7 +12,7 @@ from ..compiler.jit import inner
 from ..elements.laws import LOSS, present_response
 from ..sites import APART, AT_LIMIT, PRESSED, SLIDING, STUCK
 from ..system import AUDIT_STATES, DISSIPATED, RIGID, System
-from ..tolerances import CLOSED_GAP
+from ..tolerances import CLOSED_GAP, RESTING_SPEED
 from ..vectors import add, add_times, clear, copy, cross, larger
 from . import core
 from .decision import activate_rows, adopt_state, book_outside_effects, solve_with_breakaway
@@ -22,6 +22,7 @@ from .solver import add_member
 from .states import pose_dynamics
 
 _NOISE = 1e-13  # velocities contradict each other by rounding alone; any more would let a dead centre creep
+_LOOSENING = 200.0  # of that, where the solver cannot get so far
 
 
 @inner
@@ -78,17 +79,11 @@ def _add_touching(system: System, site: int) -> None:
 
 
 @inner
-def push(system: System, step: float, lent_mass: float) -> bool:
-    """Change the velocities by what loads and touching sites do in a step. Leaves its mean forces and accelerations.
-
-    Massless freedoms are lent enough mass for so long a step. False if no solution is found.
-    """
+def _solve_step(system: System, step: float, lent_mass: float, noise: float) -> bool:
     sites, problem, rows = system.sites, system.problem, system.rows
-    core.update_right_sides(system)
-    note_scales(system, False)
     pose_dynamics(system, True)
     problem.trace_mass = larger(problem.trace_mass, lent_mass)
-    problem.noise = _NOISE
+    problem.noise = noise
     for column in range(system.velocities):
         problem.load[column] = step * system.column_rhs[column]
     copy(rows.rate, problem.bias, rows.count)
@@ -96,8 +91,22 @@ def push(system: System, step: float, lent_mass: float) -> bool:
     for site in range(sites.count):
         if sites.is_touching[site]:
             _add_touching(system, site)
-    if not solve_with_breakaway(system, True):
-        return False
+    return solve_with_breakaway(system, True)
+
+
+@inner
+def push(system: System, step: float, lent_mass: float) -> bool:
+    """Change the velocities by what loads and touching sites do in a step. Leaves its mean forces and accelerations.
+
+    Massless freedoms are lent enough mass for so long a step. False if no solution is found.
+    """
+    sites, problem, rows, noise = system.sites, system.problem, system.rows, _NOISE
+    core.update_right_sides(system)
+    note_scales(system, False)
+    while not _solve_step(system, step, lent_mass, noise):
+        noise *= _LOOSENING
+        if noise > RESTING_SPEED:
+            return False
     for site in range(sites.count):
         if sites.is_touching[site]:
             adopt_state(system, site)

@@ -10,11 +10,12 @@ from ...kernels.stepping import Stepper
 from ...kernels.system import System
 from ...kernels.tolerances import SAME_TIME, STARTING_GAP, TINY, TOUCHING_GAP
 from ...model.multibody import Multibody
-from ..linalg.matrices import largest_distance, velocities
+from ..linalg.matrices import begin_audit, largest_distance, velocities
 from .touching import contact_kernels, find_touching
 
 _FIRST_STEP, _LONGEST_STEP = 1e-6, 3e-5  # of the model's own time, or of that to pass its shortest member
 _JOLT = 1e-2  # of the speeds
+_VIOLENT = 10.0  # times the usual accelerations
 _LONGEST_SWING = 0.05  # radians of the fastest vibration in one step
 _OVERLAP = 1e-9  # of the model's length: what a step may carry a site beyond its touch
 _MEMORY = 1e-2  # of the model's own time: trouble that comes back sooner is the same
@@ -42,6 +43,7 @@ class TimeStepping:
         if stepper.record_count == stepper.record_capacity:
             end = min(end, self._next_sample())
         start = system.time
+        begin_audit(system)
         if self._next_sample() <= start + SAME_TIME * stepper.duration < end and not self._record_now():
             return False
         for _ in range(self.burst):
@@ -95,21 +97,31 @@ class TimeStepping:
         return bool(contact_kernels().push(system, step, lent_mass) and np.isfinite(system.state).all())
 
     def _record_now(self) -> bool:
-        """With the forces of a step that is taken back. A jolt that even the shortest step gives comes first."""
-        system = self.system
-        for share in (_FIRST_STEP, _LONGEST_STEP):
-            state, before = system.state.copy(), velocities(system).copy()
-            if not self._push(self._longest_step(share)):
-                return False
-            is_jolt = largest_distance(system, velocities(system) - before) > _JOLT * largest_distance(system, before)
-            if not (is_jolt and before.any() and share == _FIRST_STEP):
-                system.state[:] = state
-                calls.update_geometry(system)
+        """With the forces of a step that is taken back, and is so short that it hardly changes the velocities."""
+        system, speed = self.system, largest_distance(self.system, velocities(self.system))
+        change = self._try_step(_FIRST_STEP)
+        if speed and change > _JOLT * speed:  # an impact, which comes before the sample
+            self._push(self._longest_step(_FIRST_STEP))
+            change = self._try_step(_FIRST_STEP)
+        usual = _FIRST_STEP * max(speed, system.length / system.period)
+        share = _FIRST_STEP * max(usual / change, 0.01) if change > _VIOLENT * usual else _LONGEST_STEP
+        if np.isnan(change) or np.isnan(self._try_step(share)):
+            return False
         self._record()
         return True
 
+    def _try_step(self, share: float) -> float:
+        """Leaves its forces. Returns how much it would change the velocities, or NaN."""
+        system, state, before = self.system, self.system.state.copy(), velocities(self.system).copy()
+        is_solved = self._push(self._longest_step(share))
+        change, system.state[:] = largest_distance(system, velocities(system) - before), state
+        calls.update_geometry(system)
+        return change if is_solved else np.nan
+
     def _record(self) -> None:
-        system, state = self.system, self.system.state.copy()
+        system = self.system
+        begin_audit(system)
+        state = system.state.copy()
         calls.factor_mass(system)
         system.sites.is_shared = 0  # the step has shared the forces
         calls.write_record(system, self.stepper)

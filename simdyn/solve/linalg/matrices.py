@@ -5,7 +5,7 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from ...kernels import calls
-from ...kernels.system import KEPT, NODE, ON_BODY, System
+from ...kernels.system import AUDIT_STATES, KEPT, NODE, ON_BODY, System
 
 
 def velocities(system: System) -> np.ndarray:
@@ -14,6 +14,12 @@ def velocities(system: System) -> np.ndarray:
 
 def audit_states(system: System) -> np.ndarray:
     return system.state[system.coordinates + system.velocities :]
+
+
+def begin_audit(system: System) -> None:
+    """It counts from after all that happens at t = 0."""
+    if not system.time:
+        audit_states(system)[:AUDIT_STATES] = 0
 
 
 def row_pivots(system: System) -> np.ndarray:

@@ -9,7 +9,7 @@ from scipy.integrate import OdeSolver, solve_ivp
 from ...errors import SolveError
 from ...kernels import calls
 from ...kernels.stepping import BREAK, CABLE, ENDED, EVENT, EYE, MISFIT, RECORDS_FULL, STALLED, SWITCH, Stepper
-from ...kernels.system import AUDIT_STATES, JAMMED, System
+from ...kernels.system import JAMMED, System
 from ...kernels.tolerances import SAME_TIME
 from ...model.assembly import Element
 from ...model.elements.guide import keep_stretches
@@ -18,6 +18,7 @@ from ...model.multibody import Multibody, feedback_kernels
 from ..contact.events import Contacts
 from ..failures import cannot_go_on, stalled
 from ..initial.instant import open_motion, restore_velocities
+from ..linalg.matrices import begin_audit
 from ..outcome import Outcome, Sink
 from .choice import FIRST_REVIEW, Choice, is_elastic
 from .forecast import Forecast
@@ -101,8 +102,8 @@ class Motion:
         self._restart()  # again, now that it knows what is rounding
         if stepper.guard_capacity or self.blows:
             self._resume(system.segment_time, is_start=True)
-            first = system.coordinates + system.velocities  # the audit counts from after what happens at t = 0
-            system.state[first : first + AUDIT_STATES] = stepper.state[first : first + AUDIT_STATES] = 0
+            begin_audit(system)
+            stepper.state[:] = system.state
         self.choice.begin()
 
     def _restart(self) -> None:

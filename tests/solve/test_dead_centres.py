@@ -43,6 +43,11 @@ def run(text, duration, **settings):
         pytest.param(9372, 1.3, id="a slider stays wedged while the rest moves"),
         pytest.param(9405, 0.3, id="a rod across two rough guides in space"),
         pytest.param(16773, 0.83, id="a stop lets go while others are at their limit"),
+        pytest.param(22024, 0.05, id="friction locks at the start, and short steps follow"),
+        pytest.param(20920, 0.025, id="the same with forces that have no bound"),
+        pytest.param(20584, 0.3, id="two feet slide so slowly that rounding limits a step"),
+        pytest.param(22976, 0.7, id="a corner that was passed rebounds and comes back"),
+        pytest.param(24186, 0.3, id="a bar across two guides tilts"),
     ],
 )
 def test_random_model_passes_its_audit(seed, duration):

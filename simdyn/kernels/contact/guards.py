@@ -19,7 +19,7 @@ from .linearised import friction_limit
 from .scales import force_scale, inner_product, is_rough, magnitude, speed_scale
 from .solver import CATCHING
 from .states import sliding_speed
-from .touching import adopt_sides, deepest_touch, is_on_its_side, is_within, note_side
+from .touching import adopt_sides, deepest_touch, is_on_its_side, is_within, note_side, watch_if_leaving
 
 _IN_THE_EYE = 1e-6  # of a rope's length
 _MISFIT = 1e-6  # of the sites' speed: as where a drive slowly begins to pull at what sticks
@@ -242,6 +242,8 @@ def _take_look(system: System, stepper: Stepper, point: int, time: float, needs_
     for guard in range(stepper.guard_count):
         value, feature = _guard(system, stepper, guard), _feature_of(system, stepper, guard)
         if point == 0:
+            if feature >= 0 and features.is_passed[feature]:
+                watch_if_leaving(system, feature)
             allowed = stepper.leniency if _is_on_force(system, stepper, guard) else 1.0
             is_behind = feature >= 0 and value * stepper.gap_tolerance < -deepest_touch(system, feature)
             stepper.guard_floor[guard] = -1.0 if is_behind else smaller(value, 0.0) - allowed

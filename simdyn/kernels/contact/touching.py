@@ -123,6 +123,16 @@ def _pass_corners(system: System, margin: float, depth: float, depth_share: floa
 
 
 @inner
+def watch_if_leaving(system: System, feature: int) -> None:
+    """A feature that was passed at a corner counts again once it opens, however soon it closes."""
+    features = system.features
+    update_feature(system, feature)
+    is_leaving = features.jet[3 * feature][1] < -RESTING_SPEED * speed_scale(system, features.first_site + feature)
+    if is_leaving and features.separation[feature] > -TOUCHING_GAP * system.length:
+        features.is_passed[feature] = 0
+
+
+@inner
 def _pass_far_sides(system: System) -> None:
     """Near an inflection, a curve lies only just behind a beam's far side. It cannot hold the beam from both sides."""
     features, is_touching = system.features, system.sites.is_touching

@@ -14,8 +14,7 @@ from ..linalg.matrices import begin_audit, largest_distance, velocities
 from .touching import contact_kernels, find_touching
 
 _FIRST_STEP, _LONGEST_STEP = 1e-6, 3e-5  # of the model's own time, or of that to pass its shortest member
-_JOLT = 1e-2  # of the speeds
-_VIOLENT = 10.0  # times the usual accelerations
+_VIOLENT = 1e-5  # of the speeds: what the shortest step changes them by
 _LONGEST_SWING = 0.05  # radians of the fastest vibration in one step
 _OVERLAP = 1e-9  # of the model's length: what a step may carry a site beyond its touch
 _MEMORY = 1e-2  # of the model's own time: trouble that comes back sooner is the same
@@ -97,26 +96,24 @@ class TimeStepping:
         return bool(contact_kernels().push(system, step, lent_mass) and np.isfinite(system.state).all())
 
     def _record_now(self) -> bool:
-        """With the forces of a step that is taken back, and is so short that it hardly changes the velocities."""
-        system, speed = self.system, largest_distance(self.system, velocities(self.system))
-        change = self._try_step(_FIRST_STEP)
-        if speed and change > _JOLT * speed:  # an impact, which comes before the sample
-            self._push(self._longest_step(_FIRST_STEP))
-            change = self._try_step(_FIRST_STEP)
-        usual = _FIRST_STEP * max(speed, system.length / system.period)
-        share = _FIRST_STEP * max(usual / change, 0.01) if change > _VIOLENT * usual else _LONGEST_STEP
-        if np.isnan(change) or np.isnan(self._try_step(share)):
+        """With the forces of a step that is taken back. A violent one counts as an impact, and so does the next."""
+        system, state, before = self.system, self.system.state.copy(), velocities(self.system).copy()
+        if not self._push(self._longest_step(_FIRST_STEP)):
             return False
+        change = largest_distance(system, velocities(system) - before)
+        is_violent = 0 < _VIOLENT * largest_distance(system, before) < change
+        if not is_violent:
+            self._take_back(state)
+        if not self._push(self._longest_step(_FIRST_STEP if is_violent else _LONGEST_STEP)):
+            return False
+        if not is_violent:
+            self._take_back(state)
         self._record()
         return True
 
-    def _try_step(self, share: float) -> float:
-        """Leaves its forces. Returns how much it would change the velocities, or NaN."""
-        system, state, before = self.system, self.system.state.copy(), velocities(self.system).copy()
-        is_solved = self._push(self._longest_step(share))
-        change, system.state[:] = largest_distance(system, velocities(system) - before), state
-        calls.update_geometry(system)
-        return change if is_solved else np.nan
+    def _take_back(self, state: np.ndarray) -> None:
+        self.system.state[:] = state
+        calls.update_geometry(self.system)
 
     def _record(self) -> None:
         system = self.system

@@ -43,6 +43,7 @@ def wedging_forces(system: System) -> np.ndarray | None:
     if not 0 < (size := largest_distance(probe, move)) < np.inf:
         return None
     calls.apply_move(probe, move, _BESIDE * system.shortest / size)
+    probe.least_redundant = 0  # which holds only along the ways that the parts can take
     calls.choose_pivots(probe, True)
     if probe.redundant >= system.redundant:
         return None

@@ -4,6 +4,7 @@ import numpy as np
 
 from ...kernels import calls
 from ...kernels.system import System
+from ...kernels.tolerances import OPEN_FORCE
 from ...model.multibody import Multibody
 from ..linalg.matrices import kept_rows, largest_distance, velocities
 from .placement import Placer, choose_pivots, held_rows
@@ -44,8 +45,19 @@ def choose_branch(model: Multibody, system: System) -> bool:
             velocities(system)[:] = _BACK_TO_START @ [velocities(other) for other in fitting]
             system.matrix.status[:], system.redundant = first.system.matrix.status, first.system.redundant
             break
-    system.least_redundant = least
+    system.least_redundant = 0 if least and _may_wedge(system) else least
     return least < at_start
+
+
+def _may_wedge(system: System) -> bool:
+    """Whether a self-stress presses on a rough guide. The least tilt then ends the redundancy, and that must show."""
+    sites = system.sites
+    pressing = np.isin(sites.of_row, sites.of_row[system.rows.is_tangent == 1]) & (system.rows.is_tangent == 0)
+    if not pressing.any():
+        return False
+    probe = system.copy()
+    calls.factor_mass(probe)
+    return bool((abs(calls.self_stress(probe)) / system.rows.scale > OPEN_FORCE)[pressing].any())
 
 
 def _nudged(placer: Placer, heading: np.ndarray, share: float) -> Placer | None:

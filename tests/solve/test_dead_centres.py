@@ -48,6 +48,10 @@ def run(text, duration, **settings):
         pytest.param(20584, 0.3, id="two feet slide so slowly that rounding limits a step"),
         pytest.param(22976, 0.7, id="a corner that was passed rebounds and comes back"),
         pytest.param(24186, 0.3, id="a bar across two guides tilts"),
+        pytest.param(36872, 0.6, id="an edge comes onto a curve over its end"),
+        pytest.param(38270, 1.5, id="an edge and its vertex take turns on a curve"),
+        pytest.param(44840, 0.7, id="a vertex that nears a curve does not hit its far side"),
+        pytest.param(45302, 0.75, id="the same in a heap"),
     ],
 )
 def test_random_model_passes_its_audit(seed, duration):
@@ -79,8 +83,8 @@ def test_bar_across_two_rough_guides_wedges_itself():
         supports.B = { type = "roller", direction = [0, 1], friction = 0.3 }
     """
     result = run(text, 0.5)
-    np.testing.assert_allclose(result["points/M/displacement"], 0, atol=1e-5)
-    assert "friction 0 N (at other times undetermined)" in result.summary()
+    np.testing.assert_allclose(result["points/M/displacement"], 0, atol=1e-12)
+    close(result["supports/A/force"][:, 1], G + 7)
 
 
 def test_rod_that_slides_on_its_end_comes_to_lie_on_a_hump():

@@ -19,7 +19,7 @@ from .linearised import friction_limit
 from .scales import force_scale, inner_product, is_rough, magnitude, speed_scale
 from .solver import CATCHING
 from .states import sliding_speed
-from .touching import adopt_sides, deepest_touch, is_on_its_side, is_within, note_side, watch_if_leaving
+from .touching import adopt_sides, clearance_of, deepest_touch, is_on_its_side, is_within, note_side, watch_if_leaving
 
 _IN_THE_EYE = 1e-6  # of a rope's length
 _MISFIT = 1e-6  # of the sites' speed: as where a drive slowly begins to pull at what sticks
@@ -126,7 +126,7 @@ def _is_on_force(system: System, stepper: Stepper, guard: int) -> bool:
 def _guard(system: System, stepper: Stepper, guard: int) -> float:
     kind, item, rows, features = stepper.guard_kind[guard], stepper.guard_item[guard], system.rows, system.features
     if kind == GAP and item >= features.first_site:
-        return locate(system, item - features.first_site)[0] / stepper.gap_tolerance
+        return clearance_of(system, item - features.first_site) / stepper.gap_tolerance
     if kind == GAP:
         return -rows.gap[system.sites.first_normal[item]] / stepper.gap_tolerance
     if kind == EXTENT:
@@ -287,12 +287,11 @@ def _search(system: System, stepper: Stepper, guard: int, at: int, middle: int, 
     if not may_tunnel and (smaller(above, below) >= sag or larger(above, below) < -sag):
         return
     slack = MET_GAP * system.length
+    clear = PASSED_GAP * system.length / stepper.gap_tolerance - stepper.guard_floor[guard]  # truly in front
+    is_ignored = feature >= 0 and (features.is_passed[feature] or not is_on_its_side(system, feature))
     if feature >= 0:
-        is_clear = (larger(above, below) + sag) * stepper.gap_tolerance > PASSED_GAP * system.length
         is_beside = smaller(overhangs[at - 1], overhangs[at]) > 2.0 * _sag(overhangs, middle) + slack
-        if not may_tunnel and is_beside:
-            return
-        if not may_tunnel and (not is_clear and (features.is_passed[feature] or not is_on_its_side(system, feature))):
+        if not may_tunnel and (is_beside or (is_ignored and not larger(above, below) + sag > clear)):
             return
     if stepper.hit >= 0:
         late = stepper.time
@@ -305,10 +304,7 @@ def _search(system: System, stepper: Stepper, guard: int, at: int, middle: int, 
         early, above = _dip(system, stepper, guard, early, above, late, below)
     elif below >= 0.0:
         late, below = _dip(system, stepper, guard, early, above, late, below)
-    if not 0.0 <= early < late:
-        return
-    is_ignored = feature >= 0 and (features.is_passed[feature] or not is_on_its_side(system, feature))
-    if is_ignored and above * stepper.gap_tolerance < PASSED_GAP * system.length:
+    if not 0.0 <= early < late or (is_ignored and above < clear):
         return
     time = _crossing(system, stepper, guard, early, above, late, below)
     if feature >= 0:

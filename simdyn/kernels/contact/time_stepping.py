@@ -1,9 +1,9 @@
-"""Very short steps in which the sites act by impulses, as in Moreau's method: first move, then change the velocities.
+"""Very short steps in which the sites act by impulses, as in Moreau's method: they change the velocities between moves.
 
     M (v+ - v) + J' impulse = step * load        with the laws of contact between the impulses and J v+
 
 Unlike the problem for accelerations, this has a solution wherever friction wedges the parts or rows line up, since
-the parts can always stand still. It needs no states that last, but is only of first order.
+the parts can always stand still. It needs no states that last, but finds a change of them only to within a step.
 """
 
 import math

@@ -13,7 +13,9 @@ from .scales import speed_scale
 
 _LEAST_REACH = 0.02  # of the model's: still well beyond the overlap that an event leaves
 _LEANING = 1e-5  # radians by which an edge at a vertex may point into what the vertex lies on
-_OPPOSED = 0.999  # the cosine between two normals
+_BEHIND_A_CURVE = 20 * PASSED_GAP  # an edge may have sunk so far at an inflection, where it finds no place
+_BESIDE = 1e-3  # of an overhang, which may change far faster than a separation
+_PARALLEL = 0.999  # the cosine between two normals
 _AROUND_INFLECTION = 0.2  # of a feature's size
 
 
@@ -43,7 +45,20 @@ def adopt_sides(system: System) -> None:
 @inner
 def deepest_touch(system: System, feature: int) -> float:
     """What lies further behind came round. Near an inflection, a curve is only just behind a beam's far side."""
-    return (PASSED_GAP if system.features.kind[feature] == CURVE_ON_LINE else DEEPEST_OVERLAP) * system.length
+    return (_BEHIND_A_CURVE if system.features.kind[feature] == CURVE_ON_LINE else DEEPEST_OVERLAP) * system.length
+
+
+@inner
+def clearance_of(system: System, feature: int) -> float:
+    """The separation; but positive just beside the feature, so that it also falls where something enters over an end.
+
+    A vertex has its bare separation, which tells its side.
+    """
+    features = system.features
+    separation, overhang = locate(system, feature)[:2]
+    room = features.size[feature] if features.kind[feature] == CURVE_ON_LINE else features.radius_b[feature]
+    beside = overhang - 0.6 * MET_GAP * system.length  # an event then comes within the slack of `is_within`
+    return larger(separation, smaller(_BESIDE * beside, separation + room))
 
 
 @inner
@@ -108,6 +123,14 @@ def _is_better(system: System, feature: int, other: int, margin: float) -> bool:
 
 
 @inner
+def _hands_over(system: System, feature: int, other: int) -> bool:
+    """An edge that lies on a curve and a vertex at the same place must both keep clear: either may sink in next."""
+    features = system.features
+    is_mixed = (features.kind[feature] == CURVE_ON_LINE) != (features.kind[other] == CURVE_ON_LINE)
+    return is_mixed and abs(dot(features.unit_normal[feature], features.unit_normal[other])) > _PARALLEL
+
+
+@inner
 def _pass_corners(system: System, margin: float, depth: float, depth_share: float) -> None:
     """Two features at a convex corner are alternatives: to be clear of either is to be clear of both."""
     features, sites = system.features, system.sites
@@ -118,7 +141,11 @@ def _pass_corners(system: System, margin: float, depth: float, depth_share: floa
             for other in range(features.first_of_pair[feature], features.end_of_pair[feature]):
                 if other != feature and sites.is_touching[features.first_site + other]:
                     is_here = norm(sub(features.point[other], features.point[feature])) < 2.0 * reach
-                    if is_here and _is_better(system, other, feature, margin):
+                    if (
+                        is_here
+                        and not _hands_over(system, feature, other)
+                        and _is_better(system, other, feature, margin)
+                    ):
                         features.is_passed[feature] = 1
 
 
@@ -144,7 +171,7 @@ def _pass_far_sides(system: System) -> None:
                     and features.separation[other] > features.separation[feature]
                 ):
                     agreement = dot(features.unit_normal[feature], features.unit_normal[other])
-                    is_opposed = (agreement if features.kind[other] == CURVE_ON_LINE else -agreement) < -_OPPOSED
+                    is_opposed = (agreement if features.kind[other] == CURVE_ON_LINE else -agreement) < -_PARALLEL
                     distance = norm(sub(features.point[other], features.point[feature]))
                     if is_opposed and distance < _AROUND_INFLECTION * features.size[feature]:
                         features.is_passed[feature] = 1

@@ -51,11 +51,12 @@ class TimeStepping:
                 break
             step = (stop - system.time) / np.ceil((stop - system.time) / self._longest_step(self.share))
             step = self._until_touch(step)
-            if not contact_kernels().coast(system, step) < STARTING_GAP:
+            find_touching(self.model, system, TOUCHING_GAP * system.length)
+            if not (self._push(step / 2) and contact_kernels().coast(system, step) < STARTING_GAP):
                 return False
             has_hit = self.meet()
             self.last_time, self.share, self.steps = system.time, min(2 * self.share, _LONGEST_STEP), self.steps + 1
-            if not self._push(step):
+            if not self._push(step / 2):
                 return False
             if stop < end and stop - system.time <= SAME_TIME * stepper.duration:
                 self._record()

@@ -24,7 +24,7 @@ _TIMES = 1001  # among which a sketch looks for each load's strongest
 def read_for_drawing(source: Source, parameters: Mapping[str, Any] | None = None) -> Scenario:
     """A sketch needs no `[run]`, which is the last thing that one writes."""
     if not any(key.lower() == "run" for key in source.document()):
-        source = replace(source, text=source.text + "\n[run]\nduration = 1\n")
+        source = replace(source, content=source.text + "\n[run]\nduration = 1\n", is_json=False)
     return read_scenario(source, parameters)
 
 

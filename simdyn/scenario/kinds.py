@@ -339,7 +339,7 @@ class Table:
             else:
                 given[fields[name].name] = (fields[name].metadata["kind"], entry, (*place, written))
         if len(context.problems) == before:
-            for name in self._required:
+            for name in self.required:
                 if name not in given:
                     context.refuse(place, f'the key "{name}" is missing.')
         values = context.read_all(given.values())
@@ -348,7 +348,11 @@ class Table:
         return dict(zip(given, values, strict=True))
 
     @functools.cached_property
-    def _required(self) -> list[str]:
+    def kinds(self) -> dict[str, Kind]:
+        return {field.name: field.metadata["kind"] for field in _fields(self.record).values()}
+
+    @functools.cached_property
+    def required(self) -> list[str]:
         fields = _fields(self.record).values()
         return [field.name for field in fields if field.default is field.default_factory is dataclasses.MISSING]
 
@@ -360,7 +364,7 @@ class Table:
         table = {
             "type": "object",
             "properties": properties,
-            "required": self._required,
+            "required": self.required,
             "additionalProperties": False,
         }
         return {"anyOf": [table, properties[self.short]]} if self.short else table

@@ -49,7 +49,7 @@ def read_scenario(
     context.raise_problems()
     _warn_of_slips(scenario, context)
     finished = dataclasses.replace(with_guides(scenario), warnings=tuple(context.warnings))
-    vars(finished)["parts_at"] = scenario.parts_at  # guides change nothing in it
+    vars(finished).update(parts_at=scenario.parts_at, table_of=scenario.table_of)  # guides change nothing in these
     return finished
 
 

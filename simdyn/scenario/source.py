@@ -1,5 +1,6 @@
 """A scenario's text, and where each key stands in it."""
 
+import json
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -19,10 +20,11 @@ class Source:
     """Where a scenario came from: `name` is for messages, and histories are found from `folder`."""
 
     name: str
-    text: str
+    content: str
     folder: Path = Path()
     has_lines: bool = True
     histories: Mapping[str, Any] = field(default_factory=dict)  # tables that stand in for files, by `HistoryFile.label`
+    is_json: bool = False  # a dict is kept so, which is far quicker to write than a text that few ask for
 
     @classmethod
     def from_file(cls, path: Path) -> "Source":
@@ -37,10 +39,14 @@ class Source:
             plain = as_read(document)
         except Invalid as error:
             raise ScenarioError(f"scenario: {error}") from None
-        source = cls("scenario", text_of(plain), Path.cwd(), has_lines=False)
-        if is_plainly_read(source.text):
+        source = cls("scenario", json.dumps(plain, check_circular=False), Path.cwd(), has_lines=False, is_json=True)
+        if is_plainly_read(source.content):
             vars(source)["_known"] = plain
         return source
+
+    @cached_property
+    def text(self) -> str:
+        return text_of(json.loads(self.content)) if self.is_json else self.content
 
     @cached_property
     def _toml(self) -> Toml:

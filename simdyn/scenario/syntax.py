@@ -11,6 +11,7 @@ from functools import cached_property
 from itertools import accumulate, islice
 from typing import Any
 
+from .plain_toml import read_plain
 from .text import MAX_DEPTH, MAX_PROBLEMS, composed, keyboard, shown
 
 Remark = tuple[int | None, str]
@@ -29,7 +30,8 @@ _PROSE = re.compile(
     re.MULTILINE,
 )
 _BARE_WORD = re.compile(r"([\w-]++)(?=[ \t]*+([.=\]]?))")
-_CAPITAL_VALUE = re.compile(r"(?<![\w.-])(?:True|TRUE|False|FALSE|NaN|NAN)(?![\w-]|[ \t]*+[.=])")
+_CAPITALS = ("True", "TRUE", "False", "FALSE", "NaN", "NAN")
+_CAPITAL_VALUE = re.compile(rf"(?<![\w.-])(?:{'|'.join(_CAPITALS)})(?![\w-]|[ \t]*+[.=])")
 _BEFORE_PATH = re.compile(r"(?<![\w-])(?:history|file)[ \t]*=[ \t]*\Z", re.IGNORECASE)
 _MEANT_ESCAPE = re.compile(r'\\(?:[\\"]|u[0-9A-Fa-f]{4})')
 
@@ -44,6 +46,7 @@ _LONG_WORD = re.compile(rf"(?<![\w-])[\w-]{{{_LONGEST_WORD + 1}}}")
 _LONG_KEY = re.compile(rf'\.(?:[\w" \t-]++\.){{{MAX_DEPTH}}}')
 _NUMBER_LIST = re.compile(r'\[[-+\w." \t]*+,[-+\w.", \t]*+\]')
 _TIGHT_COMMA = re.compile(r"(?<![\w.])\d++,\d++(?!\.)")
+_COMMA_AND_DIGIT = re.compile(r",\d")
 _BRACKET, _STEPS = re.compile(r"[][{}]"), {"[": 1, "{": 1, "]": -1, "}": -1}
 _RETRIED_SIZE = 200_000  # characters; beyond it, only the first mistake is looked for
 
@@ -66,7 +69,11 @@ class Toml:
         return self._skeleton.count("\n", 0, offset) + 1
 
     def document(self) -> dict[str, Any]:
-        self._check_limits()
+        plain = read_plain(self.text)
+        if plain is None or max(map(len, self.text.split("\n"))) > 2 * MAX_DEPTH:  # a shorter entry breaks no limit
+            self._check_limits()
+        if plain is not None:
+            return plain
         text, remarks = self.text, list[Remark]()
         while len(remarks) < MAX_PROBLEMS:
             try:
@@ -108,6 +115,8 @@ class Toml:
 
     def decimal_commas(self) -> list[Remark]:
         """Lists such as [1,5, 2], whose spacing shows that not every comma was meant to separate."""
+        if not _COMMA_AND_DIGIT.search(self.text):
+            return []
         lists = (found for found in _NUMBER_LIST.finditer(self._skeleton) if ", " in found[0])
         commas = ((found.start(), comma[0]) for found in lists if (comma := _TIGHT_COMMA.search(found[0])))
         cause = "the comma in {} separates two values. For one number, write {}; for two, put a space after it."
@@ -134,9 +143,10 @@ class Toml:
             depth += _opened(bare)
 
 
-def is_plainly_read(written: str) -> bool:
-    """Whether reading a text that was written from a dict would give just that, with nothing to mend or refuse."""
-    return written.isascii() and "\\" not in written and max(map(len, written.split()), default=0) <= _LONGEST_WORD
+def is_plainly_read(as_json: str) -> bool:
+    """Whether reading a text that is written from this dict would give just that, with nothing to mend or refuse."""
+    half = _LONGEST_WORD // 2  # a longer word would cover one of these stretches
+    return "\\" not in as_json and all(" " in as_json[at : at + half] for at in range(0, len(as_json) - half, half))
 
 
 def _bare(text: str) -> str:
@@ -153,7 +163,7 @@ def _split(key: str) -> tuple[str, ...]:
 
 
 def _mended(text: str) -> str:
-    if text.isascii() and not ("\\" in text or "```" in text or _CAPITAL_VALUE.search(text)):
+    if text.isascii() and not any(sign[0] in text and sign in text for sign in ("\\", "```", *_CAPITALS)):
         return text
     pieces, end = [], 0
     for prose in _PROSE.finditer(text):

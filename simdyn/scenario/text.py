@@ -66,7 +66,7 @@ def decode(raw: bytes) -> str:
         encodings = ["utf-16"]
     elif 4 * start.count(0) > len(start):
         encodings = ["utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"]
-    elif _UTF8_LETTER.search(raw):  # an editor may have added Windows-1252 letters to it
+    elif not raw.isascii() and _UTF8_LETTER.search(raw):  # an editor may have added Windows-1252 letters
         return _with_line_feeds(raw.decode(errors="surrogateescape").translate(_STRAY_BYTES))
     else:
         encodings = ["utf-8", "cp1252"]

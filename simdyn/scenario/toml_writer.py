@@ -4,7 +4,7 @@ import math
 import numbers
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from json.encoder import encode_basestring
 from typing import Any
 
@@ -14,6 +14,7 @@ from .text import MAX_DEPTH, Invalid, shown
 
 _BARE_KEY = re.compile(r"[A-Za-z0-9_-]+")
 _HUGE = 10**300
+_LISTS = (list, tuple, range)
 
 
 def as_read(document: Mapping[str, Any]) -> dict[str, Any]:
@@ -27,25 +28,40 @@ def text_of(plain: dict[str, Any]) -> str:
     lines = []
     for name, value in plain.items():
         lines += ["", f"[{_key(name)}]", *_entries(value)] if isinstance(value, dict) else _entries({name: value})
-    return "\n".join(lines).lstrip("\n") + "\n"
+    return "\n".join(lines).lstrip("\n").replace("\x7f", "\\u007f") + "\n"
 
 
-def _is_plain(value: Any) -> bool:
-    return (kind := type(value)) is float or kind is bool or (kind is str and value.isascii())
+def _are_plain(values: Iterable[Any]) -> bool:
+    for value in values:
+        if (kind := type(value)) is str:
+            if not value.isascii():
+                return False
+        elif not (kind is float or kind is bool or (kind is int and abs(value) < _HUGE)):
+            return False
+    return True
+
+
+def _is_plain_table(table: dict[Any, Any], levels_left: int) -> bool:
+    """Whether it holds only plain values and lists of them, as the long tables of a large model do."""
+    if levels_left < 2 or set(map(type, table)) != {str} or not "".join(table).isascii():
+        return False
+    return _are_plain([one for item in table.values() for one in (item if type(item) is list else (item,))])
 
 
 def _plain(value: Any, place: tuple[Any, ...]) -> Any:
     if len(place) > MAX_DEPTH:
         raise Invalid(f"{place[0]}: lists and tables nest deeper than the limit of {MAX_DEPTH}.")
-    if _is_plain(value):
+    if (kind := type(value)) is float or kind is bool or (kind is str and value.isascii()):
         return value
-    if (kind := type(value)) is int:
+    if kind is int:
         return value if abs(value) < _HUGE else math.inf
-    if isinstance(value, list | tuple | range):
-        if len(place) < MAX_DEPTH and all(map(_is_plain, value)):
+    if kind is not dict and isinstance(value, _LISTS):
+        if len(place) < MAX_DEPTH and _are_plain(value):
             return list(value)
         return [_plain(item, (*place, index)) for index, item in enumerate(value)]
     if kind is dict or isinstance(value, Mapping):
+        if kind is dict and _is_plain_table(value, MAX_DEPTH - len(place)):
+            return {name: item.copy() if type(item) is list else item for name, item in value.items()}
         return {_name(name): _plain(item, (*place, name)) for name, item in value.items() if item is not None}
     if isinstance(value, np.ndarray | np.generic) and not isinstance(listed := value.tolist(), np.generic):
         return _plain(listed, place)
@@ -65,19 +81,18 @@ def _name(name: object) -> str:
 
 
 def _entries(table: dict[str, Any]) -> list[str]:
-    return [f"{_key(name)} = {_value(value)}" for name, value in table.items()]
+    return [f"{_key(name)} = {_WRITERS[type(value)](value)}" for name, value in table.items()]
 
 
 def _key(name: str) -> str:
-    return name if (name.isidentifier() and name.isascii()) or _BARE_KEY.fullmatch(name) else _value(name)
+    return name if (name.isidentifier() and name.isascii()) or _BARE_KEY.fullmatch(name) else encode_basestring(name)
 
 
-def _value(value: Any) -> str:
-    kind = type(value)
-    if kind is str:
-        return encode_basestring(value).replace("\x7f", "\\u007f")
-    if kind is list:
-        return "[" + ", ".join(map(_value, value)) + "]"
-    if kind is dict:
-        return "{ " + ", ".join(_entries(value)) + " }"
-    return repr(value).lower()
+_WRITERS: dict[type, Callable[[Any], str]] = {
+    str: encode_basestring,
+    int: repr,
+    float: repr,
+    bool: lambda value: repr(value).lower(),
+    list: lambda items: "[" + ", ".join([_WRITERS[type(item)](item) for item in items]) + "]",
+    dict: lambda table: "{ " + ", ".join(_entries(table)) + " }",
+}

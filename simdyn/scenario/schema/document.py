@@ -8,8 +8,9 @@ from itertools import pairwise
 import numpy as np
 
 from .. import units
+from ..bulk import Many
 from ..expression import Comparison
-from ..formula import Formula, OverRun, over_run, readings
+from ..formula import Formula, OverRun, over_run
 from ..history import History
 from ..kinds import (
     Count,
@@ -45,22 +46,22 @@ class Scenario:
         "A magnitude, or a vector.",
     )
     parameters: dict[str, float] = key(Named(Scalar(None)), {}, "Named values for use in expressions.")
-    points: dict[str, Coordinates] = key(Named(PLACE), doc="Coordinates: two in the plane, three in space.")
-    masses: dict[str, Mass] = key(Named(Table(Mass)), {}, "Point masses.")
-    bars: dict[str, Bar] = key(Named(Table(Bar, "points")), {}, "Massless two-force members.")
-    beams: dict[str, Beam] = key(Named(Table(Beam)), {}, "Slender members, rigid or flexible.")
-    disks: dict[str, Disk] = key(Named(Table(Disk)), {}, "Uniform disks.")
-    bodies: dict[str, Body] = key(Named(Table(Body)), {}, "Rigid bodies of any shape.")
-    springs: dict[str, Spring] = key(Named(Table(Spring)), {}, "Springs and dampers.")
+    points: dict[str, Coordinates] = key(Many(PLACE), doc="Coordinates: two in the plane, three in space.")
+    masses: dict[str, Mass] = key(Many(Table(Mass)), {}, "Point masses.")
+    bars: dict[str, Bar] = key(Many(Table(Bar, "points")), {}, "Massless two-force members.")
+    beams: dict[str, Beam] = key(Many(Table(Beam)), {}, "Slender members, rigid or flexible.")
+    disks: dict[str, Disk] = key(Many(Table(Disk)), {}, "Uniform disks.")
+    bodies: dict[str, Body] = key(Many(Table(Body)), {}, "Rigid bodies of any shape.")
+    springs: dict[str, Spring] = key(Many(Table(Spring)), {}, "Springs and dampers.")
     chains: dict[str, Chain] = key(Named(Table(Chain)), {}, "Chains and cables.")
-    ropes: dict[str, Rope] = key(Named(Table(Rope)), {}, "Massless ropes that only pull.")
+    ropes: dict[str, Rope] = key(Many(Table(Rope)), {}, "Massless ropes that only pull.")
     supports: dict[str, Joint] = key(Named(Table(Joint, "type"), True), {}, "Ties to the ground, by point.")
     joints: dict[str, Joint] = key(Named(Table(Joint, "type"), True), {}, "How parts hold each other, by point.")
     stops: dict[str, Stop] = key(Named(Table(Stop)), {}, "One-sided walls.")
     surfaces: dict[str, Surface] = key(Named(Table(Surface)), {}, "Lines, planes, circles, spheres and curves.")
     contacts: dict[str, Contact] = key(Named(Table(Contact, "between")), {}, "What cannot pass through what.")
     couplings: dict[str, Coupling] = key(Named(Table(Coupling)), {}, "Gears, and equations that tie motions.")
-    loads: dict[str, Load] = key(Named(Table(Load)), {}, "Forces, moments, distributed loads and blows.")
+    loads: dict[str, Load] = key(Many(Table(Load)), {}, "Forces, moments, distributed loads and blows.")
     initial: Initial = key(Table(Initial), Initial(), "The start of the motion.")
     run: Run = key(Table(Run), Run(), "What to solve, and how finely.")
     find: dict[str, Goal] = key(Named(Table(Goal, "where")), {}, "Parameters to be found, each with its condition.")
@@ -141,7 +142,7 @@ class Scenario:
         return self.points[place] if isinstance(place, str) else place
 
     def rigid_parts_at(self, point: str) -> list[str]:
-        return [name for name in self.parts_at[point] if name in self.rigid_parts]
+        return list(filter(self.rigid_parts.__contains__, self.parts_at[point])) if self.rigid_parts else []
 
     @property
     def histories(self) -> list[History]:
@@ -181,8 +182,7 @@ class Scenario:
         """Whether any force is a formula of the motion."""
         joints = (*self.supports.values(), *self.joints.values())
         own = [*(spring.tension for spring in self.springs.values()), *(joint.moment for joint in joints)]
-        loads = (formula for load in self.loads.values() for formula in load.formulas)
-        return any(formula is not None for formula in own) or any(map(readings, loads))
+        return any(formula is not None for formula in own) or any(load.reads_motion for load in self.loads.values())
 
     def self_contained(self) -> Source:
         """Its source with the history tables that were read, so that no file is needed to read it again."""

@@ -1,9 +1,10 @@
 """The keys of loads."""
 
 from dataclasses import dataclass
+from itertools import chain
 
 from .. import units
-from ..formula import Formula
+from ..formula import Formula, readings
 from ..history import History
 from ..history_key import Factors
 from ..kinds import (
@@ -45,13 +46,17 @@ class Load:
 
     @property
     def formulas(self) -> list[Formula]:
-        vectors = (self.force, self.moment, self.per_length, self.per_span, self.per_height)
-        return [*(part for vector in vectors for part in vector or ()), self.normal or 0.0, self.tangential or 0.0]
+        vectors = filter(None, (self.force, self.moment, self.per_length, self.per_span, self.per_height))
+        return [*chain.from_iterable(vectors), self.normal or 0.0, self.tangential or 0.0]
+
+    @property
+    def reads_motion(self) -> bool:
+        return any(readings(formula) for formula in self.formulas if type(formula) is not float)
 
     @property
     def is_distributed(self) -> bool:
         kinds = (self.per_length, self.per_span, self.per_height, self.normal, self.tangential)
-        return any(kind is not None for kind in kinds)
+        return kinds.count(None) < len(kinds)
 
     @property
     def is_imposed(self) -> bool:

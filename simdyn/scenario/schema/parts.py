@@ -212,8 +212,13 @@ Part = Mass | Bar | Rigid | Spring | Chain | Rope
 PART_TABLES = ("masses", "bars", "beams", "disks", "bodies", "springs", "chains", "ropes")
 
 
+_CENTERED = (Disk, Body)
+
+
 def points_of(part: Part) -> tuple[str, ...]:
     """The points that a part carries, each once."""
+    if not isinstance(part, _CENTERED) and len(part.points) == 2 and part.points[0] != part.points[1]:
+        return part.points
     center = getattr(part, "center", None)
     points = (*part.points, *getattr(part, "outline", ()))
     return tuple(dict.fromkeys((center, *points) if isinstance(center, str) else points))

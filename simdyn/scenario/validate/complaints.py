@@ -1,6 +1,7 @@
 """What the checks of all tables share."""
 
 import dataclasses
+import functools
 from collections.abc import Iterator
 from typing import Any
 
@@ -21,8 +22,13 @@ def report(context: Context, place: Place, complaints: Complaints) -> None:
 
 def given_keys(record: Any, *names: str) -> list[str]:
     """Those of the keys, or of all keys, that differ from their default."""
+    return [name for name, default in _defaults(record.__class__, names) if getattr(record, name) != default]
+
+
+@functools.cache
+def _defaults(record: type, names: tuple[str, ...]) -> list[tuple[str, Any]]:
     defaults = {field.name: field.default for field in dataclasses.fields(record)}
-    return [name for name in names or defaults if name in defaults and getattr(record, name) != defaults[name]]
+    return [(name, defaults[name]) for name in names or defaults if name in defaults]
 
 
 def at_most_one(record: Any, *names: str) -> Complaints:

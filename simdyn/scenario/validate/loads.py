@@ -38,7 +38,7 @@ def _load(scenario: Scenario, load: Load) -> Complaints:
         yield from _distributed_load(scenario, load)
     elif not concentrated:
         yield "", f"gives no load. Add one of force, moment, impulse, {', '.join(_DISTRIBUTED)}, strain, curvature."
-    elif given_keys(load, "range", "ramp"):
+    elif load.range or load.ramp:
         yield given_keys(load, "range", "ramp")[0], "belongs to distributed loads."
     elif load.at:
         yield from _point_load(scenario, load, load.at)
@@ -52,7 +52,10 @@ def _load(scenario: Scenario, load: Load) -> Complaints:
 
 def _point_load(scenario: Scenario, load: Load, point: str) -> Complaints:
     yield from used_point(scenario, "at", point)
-    yield from at_most_one(load, "at", "s")
+    if load.s is not None:
+        yield from at_most_one(load, "at", "s")
+    if not (load.on or load.moment):
+        return
     rigid = scenario.rigid_parts_at(point)
     joint = scenario.joints.get(point)
     is_welded = joint and joint.type == "fixed" and not joint.free_turning and len(joint.parts) in (0, len(rigid))

@@ -32,12 +32,13 @@ _SHAPE_KEYS = {"box": {"size"}, "sphere": {"radius"}, "cylinder": {"radius", "le
 
 
 def check_names(scenario: Scenario, context: Context) -> None:
-    taken = {"ground": "the ground"}
+    taken = {"ground": ""}  # by which table
     for table in ("points", *PART_TABLES):
         for name in getattr(scenario, table):
             if name in taken:
-                context.refuse((table, name), f"the name {shown(name)} is already taken by {taken[name]}. Rename it.")
-            taken[name] = f"{table}.{name}"
+                owner = f"{taken[name]}.{name}" if taken[name] else "the ground"
+                context.refuse((table, name), f"the name {shown(name)} is already taken by {owner}. Rename it.")
+            taken[name] = table
 
 
 def check_parts(scenario: Scenario, context: Context) -> None:
@@ -46,7 +47,8 @@ def check_parts(scenario: Scenario, context: Context) -> None:
     if len(scenario.parts) + sum(chain.links - 1 for chain in scenario.chains.values()) > MAX_PARTS:
         context.refuse(("chains",), f"there are more parts and links than the limit of {MAX_PARTS:,}.")
     for name, part in scenario.parts.items():
-        report(context, (scenario.table_of[name], name), _RULES[type(part)].complaints(scenario, part))
+        if complaints := _RULES[type(part)].complaints(scenario, part):
+            report(context, (scenario.table_of[name], name), complaints)
 
 
 def warn_of_unused_points(scenario: Scenario, context: Context) -> None:
@@ -76,8 +78,14 @@ def _distinct_places(scenario: Scenario, part: Part) -> Complaints:
             yield "points", f"{a} and {b} lie at the same place, so there is no length between them. Move one."
 
 
-def _mass(scenario: Scenario, mass: Mass) -> Complaints:
-    return iter(())  # its keys do not depend on each other
+def _mass(scenario: Scenario, mass: Mass) -> None:
+    """Its keys do not depend on each other."""
+
+
+def _bar(scenario: Scenario, bar: Bar) -> Complaints | None:
+    start, end = scenario.points[bar.points[0]], scenario.points[bar.points[1]]
+    is_plainly_long = math.dist(start, end) > 1e-12 * math.hypot(1.0, *start)
+    return None if is_plainly_long else _distinct_places(scenario, bar)
 
 
 def _beam(scenario: Scenario, beam: Beam) -> Complaints:
@@ -201,13 +209,13 @@ def _inertia(dimension: int, inertia: Any) -> Complaints:
 
 
 class _Rules(NamedTuple):
-    complaints: Callable[[Scenario, Any], Complaints]
+    complaints: Callable[[Scenario, Any], Complaints | None]
     loadable_length: Callable[[Scenario, Any], float] | None = None
 
 
 _RULES: dict[type, _Rules] = {
     Mass: _Rules(_mass),
-    Bar: _Rules(_distinct_places),
+    Bar: _Rules(_bar),
     Beam: _Rules(_beam, _beam_length),
     Disk: _Rules(_disk),
     Body: _Rules(_body),

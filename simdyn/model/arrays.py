@@ -1,5 +1,7 @@
 """An assembly as the kernels' structs."""
 
+from itertools import compress
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -8,6 +10,7 @@ from scipy.spatial.transform import Rotation
 from ..geometry.vectors import AXES, padded
 from ..kernels.compiler.struct import Zeros
 from ..kernels.elements.laws import FORCE_LAWS
+from ..kernels.elements.row import RowKind
 from ..kernels.rows import ROW_KINDS
 from ..kernels.system import (
     AUDIT_STATES,
@@ -23,27 +26,39 @@ from ..kernels.system import (
     Segments,
     System,
 )
-from .assembly import Assembly
+from .assembly import NOWHERE, Assembly, Row
 from .elements.load import Loading
 from .features import features_struct
 from .flexible import coupled_columns, flexible_struct
+from .ordering import runs
 from .sites import first_links, problem_struct, sites_struct
 from .sparsity import Sparsity
 
 _MASS_CONTRAST = 1e4  # beyond it, the matrix is augmented as for missing masses
 _KIND_NUMBER = {kind.name: number for number, kind in enumerate(ROW_KINDS)}
 _BALANCED_KINDS = ("distance", "offset", "turning offset", "dot product", "angle")  # as far as both ends move
+_IS_BALANCED = np.array([kind.name in _BALANCED_KINDS for kind in ROW_KINDS])
+_IS_LINE = np.array([kind.is_line for kind in ROW_KINDS])
+_OPERANDS = np.array([len(kind.operands) for kind in ROW_KINDS])
+_HAS_OWN_AXES = np.array([kind.force_axes is not RowKind._field_defaults["force_axes"] for kind in ROW_KINDS])
+_ROW_NUMBERS = ("one_sided", "holonomic", "offset", "signal", "scale", "spring_constant", "damper_constant")
 _SHORTEST = 1e-7  # of the model's length: nothing counts as shorter
 _TO_BE_SET = 1e-300  # an entry of the mass that the kernels fill in, and that must not count as zero
 _PROBE_STEP = 1e-5  # of the shortest member, for differences of the forces
 
 
 def _gather(items: list[Any], *names: str) -> dict[str, list[Any]]:
-    return {name: [getattr(item, name) for item in items] for name in names}
+    return {name: list(map(attrgetter(name), items)) for name in names}
 
 
 def _zeros(length: int, *names: str) -> dict[str, Zeros]:
     return dict.fromkeys(names, Zeros(length))
+
+
+def _directions(rows: list[Row]) -> np.ndarray:
+    directions, has_one = np.zeros((len(rows), 3)), [row.direction is not NOWHERE for row in rows]
+    directions[has_one] = np.reshape([row.direction for row in compress(rows, has_one)], (-1, 3))
+    return directions
 
 
 class Arrays:
@@ -53,6 +68,7 @@ class Arrays:
         self.assembly, self.loading = assembly, loading
         self.dimension = dimension = assembly.scenario.dimension
         self.nodes = [index for index, marker in enumerate(assembly.markers) if marker.kind == NODE]
+        self.locals = np.array([marker.local for marker in assembly.markers])
         self.width, span = (3, 3) if dimension == 2 else (6, 8)
         numbers, node_columns = np.arange(-1, len(assembly.bodies)), dimension * len(self.nodes)
         *self.body_column, self.velocities = (node_columns + self.width * numbers).tolist()
@@ -70,7 +86,7 @@ class Arrays:
             for signal in assembly.signals.varying
         ]
         self.counts_turns = [row.kind.counts_turns and dimension == 3 for row in assembly.rows]
-        self.row_state = [self._new_states(int(counts)) for counts in self.counts_turns]
+        self.row_state = [self._new_states(1) if counts else -1 for counts in self.counts_turns]
         self.first_switch_state = self._new_states(len(assembly.signals.feedback.switches))
         self.first_followed = self._new_states(len(assembly.machinery.followed))
         self._weigh()
@@ -96,7 +112,7 @@ class Arrays:
         nodes = [assembly.markers[node] for node in self.nodes]
         lumps, end = np.array([node.mass for node in nodes]), dimension * len(nodes)
         self.mass[:end], self.gravity_force[:end] = np.repeat(lumps, dimension), np.outer(lumps, gravity).ravel()
-        self.state[:end] = np.reshape([node.local for node in nodes], (-1, 3))[:, :dimension].ravel()
+        self.state[:end] = self.locals[self.nodes, :dimension].ravel()
         links = [link for link in assembly.segments if link.row >= 0 and link.mass]
         ends = np.array([(self.marker_column[link.start], self.marker_column[link.end]) for link in links], int)
         self.couplings = (ends.reshape(-1, 1, 2) + np.arange(dimension)[:, None]).reshape(-1, 2)
@@ -131,83 +147,85 @@ class Arrays:
         self.augments = bool((self.mass == 0).any() or (len(masses) and masses.max() > _MASS_CONTRAST * masses.min()))
 
     def _rows(self) -> Rows:
-        rows = self.assembly.rows
-        columns: list[int] = []
-        entry_value, is_lean, first_value = [], [], [0]
-        tangents = {row for site in self.assembly.sites for row in site.tangents}
-        rough = {row for site in self.assembly.sites if site.tangents for row in range(site.first_normal, site.end_row)}
-        for number, row in enumerate(rows):
-            for marker in row.markers:
-                entry_value.append(len(columns))
-                own = self.frames.get(self.marker_column[marker], ())
-                columns += own
-                needed = [row.law is None] * len(own)
-                if own and row.law is None and number not in rough:  # friction mixes their gradients
-                    needed[: self.dimension] = row.kind.force_axes(row.direction)[: self.dimension]
-                is_lean += needed
-            first_value.append(len(columns))
-        frames_of_rows = [[self.marker_column[m] for m in row.markers if self.marker_column[m] >= 0] for row in rows]
-        value_row = np.repeat(np.arange(len(rows)), np.diff(first_value))
+        assembly, rows, count = self.assembly, self.assembly.rows, len(self.assembly.rows)
+        kind = np.array([_KIND_NUMBER[row.kind.name] for row in rows], int)
+        law = np.array([FORCE_LAWS.index(row.law) if row.law else RIGID for row in rows], int)
+        own = {name: np.fromiter(map(attrgetter(name), rows), float, count) for name in _ROW_NUMBERS}
+        sizes = np.array([len(row.markers) for row in rows], int)
+        entry_marker = np.array([marker for row in rows for marker in row.markers], int)
+        entry_row, entry_frame = np.repeat(np.arange(count), sizes), np.array(self.marker_column)[entry_marker]
+        moves = entry_frame >= 0
+        widths = moves * np.where(entry_frame < self.dimension * len(self.nodes), self.dimension, self.width)
+        first_entry, entry_value = np.append(0, np.cumsum(sizes)), np.append(0, np.cumsum(widths))
+        value_row, column = np.repeat(entry_row, widths), runs(entry_frame, widths)
+        is_tangent = np.zeros(count, bool)
+        for site in assembly.sites:
+            is_tangent[site.first_tangent : site.end_row] = True
+        is_grounded = (own["signal"] != 0) | np.array([row.is_unbalanced for row in rows], bool)
+        is_grounded[entry_row[~moves]] = True
+        is_wanted = is_grounded.copy()
+        is_wanted[[force.row for force in assembly.signals.feedback.rows] + assembly.machinery.read_rows] = True
         self.sparsity = Sparsity(
             self.frames,
-            frames_of_rows,
+            entry_row[moves],
+            entry_frame[moves],
             value_row,
-            np.array(columns, np.int64),
-            np.array(is_lean, bool),
-            len(rows),
+            column,
+            self._lean_axes(kind, law)[value_row, column - np.repeat(entry_frame, widths)],
+            count,
             self.mass,
             self.couplings,
             self.coupling_mass,
-            bool(self.loading.blows) or any(signal.scale for signal in self.assembly.signals.varying),
+            bool(self.loading.blows) or any(signal.scale for signal in assembly.signals.varying),
             [
                 [self.marker_column[marker] for marker in markers if self.marker_column[marker] >= 0]
-                for markers in self.assembly.signals.feedback.couplings
+                for markers in assembly.signals.feedback.couplings
             ],
+            _IS_BALANCED[kind] & ~is_grounded,
         )
-        grounded = [
-            i
-            for i, row in enumerate(rows)
-            if row.signal or row.is_unbalanced or len(frames_of_rows[i]) < len(row.markers)
-        ]
-        self.sparsity.is_balanced = np.array([row.kind.name in _BALANCED_KINDS for row in rows], bool)
-        self.sparsity.is_balanced[grounded] = False
-        further = [force.row for force in self.assembly.signals.feedback.rows]
-        elastic = [i for i, row in enumerate(rows) if row.law]
-        constants = _gather(rows, "spring_constant", "damper_constant")
         return Rows(
-            count=len(rows),
-            kind=[_KIND_NUMBER[row.kind.name] for row in rows],
-            law=[FORCE_LAWS.index(row.law) if row.law else RIGID for row in rows],
-            is_line=[row.kind.is_line for row in rows],
-            is_tangent=[number in tangents for number in range(len(rows))],
+            count=count,
+            kind=kind,
+            law=law,
+            is_line=_IS_LINE[kind],
+            is_tangent=is_tangent,
             counts_turns=self.counts_turns,
-            first_operand=np.cumsum([0, *(len(row.kind.operands) for row in rows)]),
-            operand=[row.operands[name] for row in rows for name in row.kind.operands],
-            **_gather(rows, "one_sided", "holonomic", "direction", "offset", "signal", "scale"),
-            **constants,
-            stiffness=constants["spring_constant"],
-            damping=constants["damper_constant"],
-            first_entry=np.cumsum([0, *(len(row.markers) for row in rows)]),
-            first_value=first_value,
+            first_operand=np.append(0, np.cumsum(_OPERANDS[kind])),
+            operand=[row.operands[name] for row in compress(rows, _OPERANDS[kind]) for name in row.kind.operands],
+            **own,
+            direction=_directions(rows),
+            stiffness=own["spring_constant"],
+            damping=own["damper_constant"],
+            first_entry=first_entry,
+            first_value=entry_value[first_entry],
             state=self.row_state,
-            entry_marker=[marker for row in rows for marker in row.markers],
-            entry_value=entry_value,
-            entry_is_wanted=np.repeat(
-                np.isin(np.arange(len(rows)), grounded + further + self.assembly.machinery.read_rows),
-                [len(row.markers) for row in rows],
-            ),
-            column=columns,
-            grounded_count=len(grounded),
-            grounded=grounded,
-            elastic_count=len(elastic),
-            elastic=elastic,
-            active=[not (i in tangents or (row.one_sided and not row.law)) for i, row in enumerate(rows)],
+            entry_marker=entry_marker,
+            entry_value=entry_value[:-1],
+            entry_is_wanted=is_wanted[entry_row],
+            column=column,
+            grounded_count=np.count_nonzero(is_grounded),
+            grounded=np.flatnonzero(is_grounded),
+            elastic_count=np.count_nonzero(law != RIGID),
+            elastic=np.flatnonzero(law != RIGID),
+            active=~(is_tangent | ((own["one_sided"] != 0) & (law == RIGID))),
             **_zeros(
-                len(rows), "gap", "rate", "bias", "force", "compliance", "penalty", "further_force", "further_damping"
+                count, "gap", "rate", "bias", "force", "compliance", "penalty", "further_force", "further_damping"
             ),
-            **_zeros(len(entry_value), "entry_force", "entry_moment"),
-            value=Zeros(len(columns)),
+            **_zeros(len(entry_marker), "entry_force", "entry_moment"),
+            value=Zeros(len(column)),
         )
+
+    def _lean_axes(self, kind: np.ndarray, law: np.ndarray) -> np.ndarray:
+        """By row and a frame's column: whether the matrix of a model with masses everywhere needs that value."""
+        rows, dimension = self.assembly.rows, self.dimension
+        is_needed = np.repeat((law == RIGID)[:, None], self.width, axis=1)
+        has_own_axes = (law == RIGID) & _HAS_OWN_AXES[kind]
+        for site in self.assembly.sites:
+            if site.tangents:  # friction mixes their gradients
+                has_own_axes[site.first_normal : site.end_row] = False
+        axes = [row.kind.force_axes(row.direction) for row in compress(rows, has_own_axes.tolist())]
+        is_needed[has_own_axes, :dimension] = np.reshape(axes, (-1, 3))[:, :dimension]
+        return is_needed
 
     def _bodies(self) -> Bodies:
         bodies = self.assembly.bodies
@@ -228,7 +246,7 @@ class Arrays:
             count=len(markers),
             column=self.marker_column,
             **_gather(markers, "kind", "body", "signal", "mass"),
-            **dict.fromkeys(("local", "arm", "position"), np.array([marker.local for marker in markers])),
+            **dict.fromkeys(("local", "arm", "position"), self.locals),
             **_zeros(len(markers), "velocity", "acceleration"),
         )
 

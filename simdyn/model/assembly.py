@@ -2,12 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, ClassVar, NamedTuple
+from functools import cached_property
+from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
 from ..geometry.inertia import Inertia
-from ..geometry.vectors import AXES, padded
+from ..geometry.vectors import AXES
 from ..kernels.elements.laws import ForceLaw
 from ..kernels.elements.row import RowKind
 from ..kernels.system import FIXED, MOVING, NODE, ON_BODY, System
@@ -18,8 +19,8 @@ from .machinery import Machinery
 from .signals import SignalTable
 
 GROUND = 0
-_NOWHERE = np.zeros(3)
-_NO_OPERANDS: Mapping[str, int] = {}
+NOWHERE = np.zeros(3)
+NO_OPERANDS: Mapping[str, int] = {}
 
 
 @dataclass
@@ -50,8 +51,8 @@ class Row:
     kind: RowKind
     markers: tuple[int, ...]
     element: "Element"
-    direction: np.ndarray = field(default_factory=lambda: _NOWHERE)
-    operands: Mapping[str, int] = field(default_factory=lambda: _NO_OPERANDS)
+    direction: np.ndarray = field(default_factory=lambda: NOWHERE)
+    operands: Mapping[str, int] = field(default_factory=lambda: NO_OPERANDS)
     offset: float = 0.0
     signal: int = 0
     law: ForceLaw | None = None  # rigid without one
@@ -75,9 +76,15 @@ class Element:
 
     def __init__(self, assembly: "Assembly", name: str, given: Any) -> None:
         self.assembly, self.name, self.given = assembly, name, given
-        self.entry: Place = (self.table, name)
         self.rows: list[int] = []
-        self.sites: list[int] = []
+
+    @cached_property
+    def sites(self) -> list[int]:
+        return []
+
+    @property
+    def entry(self) -> Place:
+        return self.table, self.name
 
     @staticmethod
     def extent(scenario: Scenario, given: Any) -> float:
@@ -94,10 +101,16 @@ class Element:
     def add_rows(self) -> None:
         pass
 
+    @classmethod
+    def add_rows_of(cls, assembly: "Assembly", elements: list[Self]) -> None:
+        """Of its whole table. A kind of which a model can have thousands may do that quicker than one by one."""
+        for element in elements:
+            element.add_rows()
+
     def add_row(self, kind: RowKind, markers: tuple[int, ...], **options: Any) -> int:
-        self.rows.append(len(self.assembly.rows))
+        self.rows.append(number := len(self.assembly.rows))
         self.assembly.rows.append(Row(kind, markers, self, **options))
-        return self.rows[-1]
+        return number
 
     @property
     def coefficients(self) -> tuple[float, float]:
@@ -180,6 +193,7 @@ class Assembly:
     link_lengths: Mapping[str, np.ndarray]  # by chain
     bodies: list[RigidBody]
     elements: dict[tuple[str, str], Element] = field(default_factory=dict)  # by table and name
+    parts: dict[str, Element] = field(default_factory=dict)
     markers: list[Marker] = field(default_factory=list)
     rows: list[Row] = field(default_factory=list)
     sites: list[Site] = field(default_factory=list)
@@ -193,6 +207,7 @@ class Assembly:
 
     body_of: dict[str, int] = field(default_factory=dict)
     point_marker: dict[str, int] = field(default_factory=dict)  # where a point is, and what forces at it act on
+    point_masses: dict[str, list[float]] = field(default_factory=dict)  # of the parts that need a node there
     node_at: dict[str, int] = field(default_factory=dict)
     part_marker: dict[tuple[str, str], int] = field(default_factory=dict)  # by rigid part and point
     support_marker: dict[str, int] = field(default_factory=dict)
@@ -205,17 +220,26 @@ class Assembly:
         return sum(marker.mass for marker in self.markers) + sum(body.inertia.mass for body in self.bodies)
 
     def part(self, name: str) -> Any:
-        return self.elements[self.scenario.table_of[name], name]
+        return self.parts[name]
 
     def place(self, point: str) -> np.ndarray:
-        return padded(self.scenario.points[point]) - self.origin
+        return self.places[point]
+
+    @cached_property
+    def places(self) -> dict[str, np.ndarray]:
+        points, places = self.scenario.points, np.zeros((len(self.scenario.points), 3))
+        places[:, : self.scenario.dimension] = list(points.values())
+        places -= self.origin
+        places.setflags(write=False)
+        return dict(zip(points, places, strict=True))
 
     def _add(self, marker: Marker) -> int:
         self.markers.append(marker)
         return len(self.markers) - 1
 
-    def node(self, place: np.ndarray, owner: str) -> int:
-        return self._add(Marker(NODE, GROUND, place, owner))
+    def node(self, place: np.ndarray, owner: str, mass: float = 0.0) -> int:
+        self.markers.append(Marker(NODE, GROUND, place, owner, 0, mass))
+        return len(self.markers) - 1
 
     def hidden_node(self, place: np.ndarray, owner: str, load: float = 0.0) -> int:
         """Its x stands for a number that is no place, such as the rope that has slipped past a post."""

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import cached_property
+from itertools import repeat
 from types import ModuleType
 from typing import NamedTuple
 
@@ -15,10 +16,10 @@ from ..geometry.surfaces import surface_extent
 from ..geometry.vectors import padded, perpendicular_part
 from ..kernels import calls
 from ..kernels.system import MOVING, System
-from ..scenario.schema import Scenario, path_length
+from ..scenario.schema import PART_TABLES, Scenario, path_length, points_of
 from ..scenario.text import Invalid
 from .arrays import Arrays
-from .assembly import Assembly, RigidBody
+from .assembly import Assembly, Element, RigidBody
 from .elements.kinds import ELEMENTS
 from .elements.load import Loading
 from .mesh import stand_in_stiffnesses
@@ -61,14 +62,10 @@ class Multibody:
         } | dict(link_lengths or {})
         self.assembly = assembly = _empty_assembly(scenario, self.link_lengths)
         self.elements = assembly.elements
-        for table, kind in ELEMENTS.items():
-            for name, given in getattr(scenario, table).items():
-                self.elements[table, name] = kind(assembly, name, given)
-        for name in scenario.parts:
-            assembly.part(name).add_bodies()
+        by_table = _add_elements(assembly)
         try:
-            for element in self.elements.values():
-                element.add_rows()
+            for table, elements in by_table.items():
+                ELEMENTS[table].add_rows_of(assembly, elements)
         except Invalid as error:
             raise scenario.source.error((), f"in a drive or a moving support, {error}") from None
         add_further_forces(assembly)
@@ -79,8 +76,9 @@ class Multibody:
         self.beams = beams_struct(assembly, self.loading)
         springs = [name for name, one in scenario.springs.items() if not (one.direction or one.length == 0)]
         self.crushable_springs = springs, np.array([assembly.part(name).markers for name in springs], int)
-        self.line_entries = self._line_entries()
-        self.gradient_entries = np.array(list(self.line_entries), np.int32)
+        is_wanted = np.array([row.element.reports_gradients for row in assembly.rows], bool)
+        is_wanted = np.repeat(is_wanted, np.diff(self.arrays.rows.first_entry))
+        self.gradient_entries = np.flatnonzero(is_wanted).astype(np.int32)
         self._systems: dict[bool, System] = {}
 
     def system(self, is_full: bool = False) -> System:
@@ -130,12 +128,10 @@ class Multibody:
     def knot_markers(self, chain: str) -> np.ndarray:
         return np.array(self.assembly.part(chain).knots)
 
-    def _line_entries(self) -> dict[int, int]:
+    @cached_property
+    def line_entries(self) -> dict[int, int]:
         """The entries of rows whose gradient results need, each with its place among them."""
-        first, rows = self.arrays.rows.first_entry.tolist(), self.assembly.rows
-        wanted = (number for number, row in enumerate(rows) if row.element.reports_gradients)
-        entries = (entry for row in wanted for entry in range(first[row], first[row + 1]))
-        return {entry: place for place, entry in enumerate(entries)}
+        return {entry: place for place, entry in enumerate(self.gradient_entries.tolist())}
 
     @cached_property
     def beam_number(self) -> dict[str, int]:
@@ -183,6 +179,23 @@ class Multibody:
         """The parts that rows belong to or act on."""
         names = (name for row in map(self.assembly.rows.__getitem__, rows) for name in row.element.names(row))
         return [name for name in dict.fromkeys(names) if name != "ground"]
+
+
+def _add_elements(assembly: Assembly) -> dict[str, list[Element]]:
+    """With their bodies, and the masses at their points. Returns them by table."""
+    scenario, by_table = assembly.scenario, {}
+    for table, kind in ELEMENTS.items():
+        entries = getattr(scenario, table)
+        by_table[table] = elements = list(map(kind, repeat(assembly), entries, entries.values()))
+        assembly.elements.update(zip(zip(repeat(table), entries), elements, strict=True))
+    for table in PART_TABLES:
+        assembly.parts.update(zip(getattr(scenario, table), by_table[table], strict=True))
+    for element in assembly.parts.values():
+        element.add_bodies()
+        if (mass := element.mass_at_point()) is not None:
+            for point in points_of(element.given):
+                assembly.point_masses.setdefault(point, []).append(mass)
+    return by_table
 
 
 def _make_first_order(system: System) -> None:
@@ -249,13 +262,15 @@ def _straightened(scenario: Scenario) -> Scenario:
 
 def _empty_assembly(scenario: Scenario, link_lengths: Mapping[str, np.ndarray]) -> Assembly:
     """With the model's own origin and length, so that its size and place do not matter."""
-    places = [padded(place) for point, place in scenario.points.items() if scenario.parts_at[point]]
+    places = [place for point, place in scenario.points.items() if scenario.parts_at[point]]
     for body in scenario.bodies.values():
         centers = [body.center, *(shape.center for shape in body.shapes)]
-        places += [padded(scenario.coordinates_of(center)) for center in centers if center is not None]
-    low, high = np.min(places, axis=0), np.max(places, axis=0)
+        places += [scenario.coordinates_of(center) for center in centers if center is not None]
+    axes = list(zip(*places, strict=True))
+    low, high = padded(list(map(min, axes))), padded(list(map(max, axes)))
     sizes = [float(np.linalg.norm(high - low)), *(float(lengths.sum()) for lengths in link_lengths.values())]
-    sizes += [ELEMENTS[scenario.table_of[name]].extent(scenario, part) for name, part in scenario.parts.items()]
+    for table in PART_TABLES:
+        sizes += map(ELEMENTS[table].extent, repeat(scenario), getattr(scenario, table).values())
     tracks = {joint.along for joint in (*scenario.supports.values(), *scenario.joints.values()) if joint.normal}
     surfaces = (surface for name, surface in scenario.surfaces.items() if name not in tracks)  # a track is no way off
     sizes += [surface_extent(scenario, surface, (low + high) / 2) for surface in surfaces]

@@ -60,6 +60,17 @@ def runs(starts: np.ndarray, lengths: np.ndarray) -> np.ndarray:
     return np.repeat(starts - (np.cumsum(lengths) - lengths), lengths) + np.arange(lengths.sum())
 
 
+def band(turn: np.ndarray, earliest: np.ndarray) -> Pattern:
+    """Unknowns in the order of their turns, each with entries for all from the `earliest` turn of a neighbour on."""
+    order, size = np.argsort(turn, kind="stable"), len(turn)
+    pivots, place = np.arange(size), np.empty(size, np.int64)
+    place[order] = pivots
+    starts = np.minimum(np.searchsorted(turn[order], earliest[order]), pivots)
+    columns = runs(starts, lengths := pivots + 1 - starts)
+    index = np.repeat(pivots, lengths)[np.argsort(columns, kind="stable")]
+    return Pattern(place, np.append(0, np.cumsum(np.bincount(columns))), index)
+
+
 def minimum_degree(
     neighbours: list[set[int]], first_waiting: int, excused: Mapping[int, Collection[int]] | None = None
 ) -> Pattern:

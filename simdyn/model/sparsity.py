@@ -3,17 +3,19 @@
 from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import chain, compress
+from itertools import chain, compress, pairwise
 
 import numpy as np
 
 from ..kernels.compiler.struct import Zeros
 from ..kernels.ldl import SHORT
 from ..kernels.system import Matrix, Probes
+from .graph import Graph
 from .hubs import HUB_ROWS, HubRows, hub_rows
-from .ordering import Pattern, minimum_degree, runs
+from .ordering import Pattern, band, minimum_degree, runs
 
 _MANY_FRAMES = 100
+_LONG_BAND = 300  # frames: with fewer, minimum degree is soon found
 _MANY_LOOPS = 50  # a mesh has so many; a chain or a tree has short columns in any order
 
 
@@ -22,7 +24,8 @@ class Sparsity:
     """A frame is a node or a body: a run of columns, named by its first."""
 
     frames: dict[int, range]
-    frames_of_rows: list[list[int]]
+    entry_row: np.ndarray  # of each marker that a row acts on, but for those of the ground
+    entry_frame: np.ndarray
     value_row: np.ndarray  # of each value of J
     value_column: np.ndarray
     value_is_lean: np.ndarray  # whether the matrix of a model with masses everywhere needs it
@@ -33,6 +36,25 @@ class Sparsity:
     has_impulses: bool  # whether blows or drives can cause any
     read_frames: list[list[int]]  # that a force of the motion acts on or reads
     is_balanced: np.ndarray | None = None  # by row: whether its forces on the frames have no resultant and no moment
+
+    @cached_property
+    def frames_of_rows(self) -> list[list[int]]:
+        frames, first = self.entry_frame.tolist(), np.searchsorted(self.entry_row, np.arange(self.row_count + 1))
+        return [frames[start:end] for start, end in pairwise(first.tolist())]
+
+    def _graph(self, is_present: np.ndarray) -> Graph:
+        """As `neighbour_frames`, by the frames' numbers."""
+        return self._whole_graph if is_present.all() else self._graph_of(is_present[self.entry_row])
+
+    @cached_property
+    def _whole_graph(self) -> Graph:
+        return self._graph_of(slice(None))
+
+    def _graph_of(self, entries: np.ndarray | slice) -> Graph:
+        read = np.repeat(np.arange(len(self.read_frames)), [len(frames) for frames in self.read_frames])
+        frames = np.append(self.entry_frame[entries], np.fromiter(chain.from_iterable(self.read_frames), int))
+        groups = np.append(self.entry_row[entries], self.row_count + read)
+        return Graph.of_groups(len(self.frames), groups, self._frame_of[frames])
 
     def neighbour_frames(self, is_present: np.ndarray) -> dict[int, set[int]]:
         if is_present.all():
@@ -68,7 +90,7 @@ class Sparsity:
     def _is_mesh(self) -> bool:
         if len(self.frames) < _MANY_FRAMES:
             return False
-        loops = sum(len(others) - 1 for others in self._all_neighbours.values()) / 2 - len(self.frames)
+        loops = self._whole_graph.edges - len(self.frames)
         return loops >= _MANY_LOOPS or self._busiest > HUB_ROWS
 
     @cached_property
@@ -91,30 +113,9 @@ class Sparsity:
         return minimum_degree(neighbours, columns, {columns + row: self.frames[hub] for row, hub in hubs.early.items()})
 
     def _by_frames(self, condensed: np.ndarray) -> Pattern:
-        """The full pattern, with the `condensed` rows first. Rows on the same frames are ordered as one."""
-        columns, hubs = len(self.mass), self._hub_rows
-        number = {frame: number for number, frame in enumerate(self.frames)}
-        neighbours = [{number[other] for other in self._all_neighbours[frame] if other != frame} for frame in number]
-        for a, b in np.unique(self._frame_of[self.couplings], axis=0).tolist() if len(self.couplings) else ():
-            if a != b:
-                neighbours[a].add(b)
-                neighbours[b].add(a)
-        groups = defaultdict(list)
-        for row in np.delete(np.arange(self.row_count), condensed).tolist():
-            frames = self.frames_of_rows[row] + ([hubs.late[row]] if row in hubs.late else [])
-            groups[frozenset(frames), hubs.early.get(row), None if frames else row].append(columns + row)
-        excused = {}
-        for group, (awaited, hub, _) in enumerate(groups, len(number)):
-            neighbours.append({number[frame] for frame in awaited})
-            for other in neighbours[group]:
-                neighbours[other].add(group)
-            if hub is not None:
-                excused[group] = (number[hub],)
-        members: list[range | list[int]] = [*self.frames.values(), *groups.values()]
-        unknowns = np.fromiter(chain(*members), int)
-        ordered = np.sort(unknowns)
-        rest = minimum_degree(neighbours, len(number), excused).in_postorder()
-        rest = rest.expanded(np.searchsorted(ordered, unknowns), np.array([len(group) for group in members]))
+        """The full pattern, with the `condensed` rows first."""
+        columns, others = len(self.mass), np.delete(np.arange(self.row_count), condensed)
+        ordered, rest = np.append(np.arange(columns), columns + others), self._as_band(others) or self._as_mesh(others)
         size, leading = columns + self.row_count, np.arange(len(condensed))
         place = np.empty(size, np.int64)
         place[ordered], place[columns + condensed] = rest.place + len(condensed), leading
@@ -127,12 +128,56 @@ class Sparsity:
         first = np.append(np.searchsorted(keys, leading * size), len(keys) + rest.first)
         return Pattern(place, first, np.append(keys % size, rest.index + len(condensed)))
 
+    def _as_band(self, rows: np.ndarray) -> Pattern | None:
+        """The columns and these rows, one frame after another along a slender structure. None for any other."""
+        graph, count = self._whole_graph, len(self.frames)
+        if count < _LONG_BAND or len(self.couplings) or (turn := graph.along_band()) is None:
+            return None
+        first_turn, last_turn = np.full(self.row_count, count), np.full(self.row_count, -1)
+        np.minimum.at(first_turn, self.entry_row, turns := turn[self._frame_of[self.entry_frame]])
+        np.maximum.at(last_turn, self.entry_row, turns)
+        return band(
+            np.append(turn[self._frame_of], last_turn[rows]),
+            np.append(graph.earliest(turn)[self._frame_of], first_turn[rows]),
+        )
+
+    def _as_mesh(self, rows: np.ndarray) -> Pattern:
+        """The columns and these rows, by minimum degree. Rows on the same frames are ordered as one."""
+        columns, hubs = len(self.mass), self._hub_rows
+        number = {frame: number for number, frame in enumerate(self.frames)}
+        neighbours = [{number[other] for other in self._all_neighbours[frame] if other != frame} for frame in number]
+        for a, b in np.unique(self._frame_of[self.couplings], axis=0).tolist() if len(self.couplings) else ():
+            if a != b:
+                neighbours[a].add(b)
+                neighbours[b].add(a)
+        groups = defaultdict(list)
+        for row in rows.tolist():
+            frames = self.frames_of_rows[row] + ([hubs.late[row]] if row in hubs.late else [])
+            groups[frozenset(frames), hubs.early.get(row), None if frames else row].append(columns + row)
+        excused = {}
+        for group, (awaited, hub, _) in enumerate(groups, len(number)):
+            neighbours.append({number[frame] for frame in awaited})
+            for other in neighbours[group]:
+                neighbours[other].add(group)
+            if hub is not None:
+                excused[group] = (number[hub],)
+        members: list[range | list[int]] = [*self.frames.values(), *groups.values()]
+        unknowns = np.fromiter(chain(*members), int)
+        rest = minimum_degree(neighbours, len(number), excused).in_postorder()
+        sizes = np.array([len(group) for group in members])
+        return rest.expanded(np.searchsorted(np.sort(unknowns), unknowns), sizes)
+
     @cached_property
     def _frame_of(self) -> np.ndarray:
         """By column: its frame's number."""
-        sizes, numbers = np.array([len(own) for own in self.frames.values()], int), np.empty(len(self.mass), int)
-        numbers[runs(np.array(list(self.frames), int), sizes)] = np.repeat(np.arange(len(sizes)), sizes)
+        (starts, sizes), numbers = self._spans, np.empty(len(self.mass), int)
+        numbers[runs(starts, sizes)] = np.repeat(np.arange(len(sizes)), sizes)
         return numbers
+
+    @cached_property
+    def _spans(self) -> tuple[np.ndarray, np.ndarray]:
+        """By frame: its first column, and how many it has."""
+        return np.fromiter(self.frames, int), np.fromiter(map(len, self.frames.values()), int)
 
     @cached_property
     def uncondensed(self) -> Matrix:
@@ -185,30 +230,19 @@ class Sparsity:
         )
 
     def probes(self, is_full: bool, is_present: np.ndarray, step: np.ndarray, coordinates: int) -> Probes:
-        neighbours = self.neighbour_frames(is_present) if is_full else {}
-        frames, colours = sorted(neighbours), []
-        seen_from = dict.fromkeys(frames, 0)  # the colours among each frame's neighbours, as bits
-        for frame in frames:
-            taken = 0
-            for other in neighbours[frame]:
-                taken |= seen_from[other]
-            free = ~taken & (taken + 1)
-            for other in neighbours[frame]:
-                seen_from[other] |= free
-            colours.append(free.bit_length())
-        width = np.zeros(len(self.mass), int)
-        width[frames] = widths = [len(self.frames[frame]) for frame in frames]
-        others = np.fromiter(chain.from_iterable(neighbours[frame] for frame in frames), int)
-        blocks = np.append(0, np.cumsum(width[others]))[np.cumsum([0, *(len(neighbours[one]) for one in frames)])]
-        starts, lengths = (np.repeat(one, width[frames]) for one in (blocks[:-1], np.diff(blocks)))
-        group = runs(np.array(colours, int) * max(widths, default=0), width[frames])
+        graph = self._graph(is_present) if is_full else Graph(np.zeros(1, int), np.zeros(0, int))
+        (columns, width), others = self._spans, graph.other
+        frames = np.argsort(columns[: graph.count])
+        blocks = np.append(0, np.cumsum(width[others]))[graph.first]
+        starts, lengths = (np.repeat(one[frames], width[frames]) for one in (blocks[:-1], np.diff(blocks)))
+        group = runs(graph.colours(frames) * width.max(initial=0), width[frames])
         members = np.bincount(group)
         return Probes(
             count=np.count_nonzero(members),
             first=np.append(0, np.cumsum(members[members > 0])),
             column=np.argsort(group, kind="stable"),
             first_neighbour=np.append(0, np.cumsum(lengths)),
-            neighbour=runs(others, width[others])[runs(starts, lengths)],
+            neighbour=runs(columns[others], width[others])[runs(starts, lengths)],
             step=2.0 ** np.round(np.log2(step)),  # exact in binary, so that a coordinate moves by just that much
             saved_state=Zeros(coordinates),
             ahead=Zeros(len(self.mass)),

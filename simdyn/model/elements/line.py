@@ -1,6 +1,7 @@
 """Massless parts whose one force acts along a line through their points: bars, springs and ropes."""
 
-from typing import Any
+import math
+from typing import Any, Self
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from ...kernels.elements.path import PATH
 from ...kernels.system import System
 from ...scenario import schema
 from ...scenario.text import Invalid
-from ..assembly import Element
+from ..assembly import NO_OPERANDS, NOWHERE, Assembly, Element, Row
 from .joint import ground_signal
 from .reeving import Reeving
 
@@ -37,7 +38,7 @@ class Line(Element):
 
     @property
     def markers(self) -> tuple[int, ...]:
-        return tuple(self.assembly.point_marker[point] for point in self.given.points)
+        return tuple(map(self.assembly.point_marker.__getitem__, self.given.points))
 
     @property
     def length(self) -> float:
@@ -49,9 +50,18 @@ class Bar(Line):
     table = "bars"
     counts_as_rigid = takes_EA = True
 
-    def add_rows(self) -> None:
-        law = elastic_law(SPRING_DAMPER, self.given.EA, self.length, self.given.damping)
-        self.add_row(DISTANCE, self.markers, offset=self.length, **law)
+    @classmethod
+    def add_rows_of(cls, assembly: Assembly, elements: list[Self]) -> None:
+        rows, marker, places = assembly.rows, assembly.point_marker, assembly.scenario.points
+        for element in elements:
+            bar = element.given
+            start, end = bar.points
+            length = bar.length or math.dist(places[start], places[end])
+            element.rows = [len(rows)]
+            rows.append(row := Row(DISTANCE, (marker[start], marker[end]), element, NOWHERE, NO_OPERANDS, length))
+            if bar.EA:
+                for option, value in elastic_law(SPRING_DAMPER, bar.EA, length, bar.damping).items():
+                    setattr(row, option, value)
 
 
 class Spring(Line):

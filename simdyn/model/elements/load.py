@@ -100,7 +100,8 @@ class Loading:
         scenario = self.assembly.scenario
         for owner, (name, load) in enumerate(scenario.loads.items()):
             try:
-                self._add(owner, name, self._in_basic_readings(load) if any(map(readings, load.formulas)) else load)
+                reads_motion = scenario.has_feedback and load.reads_motion
+                self._add(owner, name, self._in_basic_readings(load) if reads_motion else load)
             except Invalid as error:
                 raise scenario.source.error(("loads", name), str(error)) from None
         self.distributed_loads.sort()

@@ -20,6 +20,13 @@ def row_pivots(system: System) -> np.ndarray:
     return system.matrix.place[system.velocities :]
 
 
+def is_immobile(system: System) -> bool:
+    """Whether its joints leave it no freedom, for good."""
+    if system.velocities and (system.sites.count or system.rows.count < system.velocities):
+        return False
+    return len(kept_rows(system)) >= system.velocities
+
+
 def kept_rows(system: System) -> np.ndarray:
     return np.flatnonzero(system.matrix.status[row_pivots(system)] == KEPT)
 

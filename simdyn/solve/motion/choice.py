@@ -13,6 +13,7 @@ from ...kernels.implicit.state import Radau
 from ...kernels.stepping import Stepper
 from ...kernels.system import System
 from ...model.multibody import Multibody
+from ..linalg.matrices import is_immobile
 from .costs import explicit_cost, look_cost
 from .implicit import STABLE, ImplicitSteps
 from .scipy_steps import ScipySteps
@@ -86,7 +87,7 @@ def find_outlook(model: Multibody, system: System, stepper: Stepper) -> Outlook:
     """From the start of the motion; once for each model."""
     if model not in _OUTLOOKS:
         outlook, may_be_stiff = Outlook(), is_elastic(system) or system.velocities >= _MANY_COLUMNS
-        if may_be_stiff and model.scenario.run.method == "auto" and stepper.duration and system.velocities:
+        if may_be_stiff and model.scenario.run.method == "auto" and stepper.duration and not is_immobile(system):
             outlook.rate = fastest_rate(system, stepper)
             if _may_be_held_back(system, stepper, outlook.rate) and outlook.rate * system.period > _STIFF:
                 from .implicit_arrays import new_radau

@@ -19,6 +19,7 @@ from ...kernels.reduced.forms import DISPLACED, HINGE_ANGLE, LENGTH, PLANAR_ANGL
 from ...kernels.stepping import STALLED, Stepper
 from ...kernels.system import FIXED, MOVING, System
 from ...model.multibody import Multibody
+from ..linalg.matrices import is_immobile
 from .chains import chain_layout
 from .joints import links_of
 from .stepper import Layout, reduced_stepper
@@ -56,7 +57,7 @@ class Reduction:
 def shortcut_for(model: Multibody, system: System, stepper: Stepper) -> Reduction | None:
     """Where nothing switches, all freedoms have mass, and the joints close no loop."""
     is_smooth = stepper.may_step_short and not stepper.is_watched
-    if not (is_smooth and stepper.duration and model.scenario.run.method == "auto"):
+    if not (is_smooth and stepper.duration and model.scenario.run.method == "auto") or is_immobile(system):
         return None
     is_brief = stepper.duration < _BRIEF * system.period and len(stepper.break_time) < _BRIEF
     if is_brief and len(model.arrays.frames) == 1 and system.dimension == 2 and not system.rows.elastic_count:

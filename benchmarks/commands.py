@@ -4,13 +4,16 @@
 
 Each is a process of its own, from its start to its end. Its CPU time and its peak memory are ratios to those of
 importing SciPy, Numba and h5py. To measure another release, put its folder on PYTHONPATH.
+Loading is also timed within a warm process, from a file and from a dict, since starting one would hide it.
 """
 
 import argparse
 import os
 import sys
 import tempfile
+import tomllib
 from collections.abc import Callable
+from functools import partial
 from math import cos, sin, tau
 from pathlib import Path
 
@@ -86,6 +89,18 @@ WORKLOADS: dict[str, tuple[str, Callable[[], str], tuple[str, ...]]] = {
 }
 
 
+def time_loading(board: Scoreboard, title: str, path: Path, base: float) -> None:
+    """Comes last, with its imports: a command's peak memory counts that of the process which starts it."""
+    from growth import cpu_seconds
+
+    import simdyn
+
+    for what, source in (("a file", path), ("a dict", tomllib.loads(path.read_text()))):
+        simdyn.load(source)
+        seconds = min(cpu_seconds(partial(simdyn.load, source)) for _ in range(3))
+        board.compare(f"{title}: warm, from {what}", seconds, base, "s", None)
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("workloads", nargs="*", metavar="WORKLOAD", help=f"of {', '.join(WORKLOADS)}; all by default")
@@ -104,6 +119,10 @@ def main() -> int:
             cost = cost_of(*command)
             board.compare(f"{title}: time", cost.cpu_seconds, base.cpu_seconds, "s", None)
             board.compare(f"{title}: memory", cost.megabytes, base.megabytes, "MB", None)
+        if "load" in (chosen or WORKLOADS):
+            title, scenario, _ = WORKLOADS["load"]
+            Path("model.toml").write_text(scenario())
+            time_loading(board, title, Path("model.toml"), base.cpu_seconds)
         os.chdir(origin)
     return board.finish()
 

@@ -11,7 +11,7 @@ cost a third as much: Kutta's 3/8 rule, with positions taken straight from the a
 import math
 
 from .compiler.jit import for_each_struct, inlined, inner
-from .compiler.lanes import WIDTH, Lanes, lanes_at, only_first, set_lanes, spread, total
+from .compiler.lanes import AHEAD, WIDTH, Lanes, fetch, lanes_at, only_first, set_lanes, spread, total
 from .compiler.struct import Floats
 from .step_control import LONG, SHORT, after_rejection, find_allowed, plan_next_step
 from .stepping import DENSE_TERMS, Form, Stepper, block_at
@@ -52,8 +52,10 @@ def _combined(stepper: Stepper, row: int, count: int, at: int, size: int) -> Lan
     """The step times a row of the tableau times the first `count` stages."""
     result = spread(0.0)
     for stage in range(count):
-        weight = stepper.old_step * stepper.tableau[row * COLUMNS + stage]
-        result = result + weight * lanes_at(stepper.stages, stage * size + at)
+        weight = stepper.tableau[row * COLUMNS + stage]
+        if weight != 0.0:  # a large model's steps are limited by reading its stages
+            fetch(stepper.stages, stage * size + at + AHEAD)
+            result = result + stepper.old_step * weight * lanes_at(stepper.stages, stage * size + at)
     return result
 
 

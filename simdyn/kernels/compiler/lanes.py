@@ -16,6 +16,7 @@ from numba.core import cgutils
 from numba.extending import lower_builtin, models, register_model, type_callable
 
 WIDTH = 8
+AHEAD = 8 * WIDTH  # how far a loop should fetch ahead of itself
 Lanes = Any
 _VECTOR, _PLACE = ir.VectorType(ir.DoubleType(), WIDTH), ir.IntType(32)
 
@@ -66,6 +67,10 @@ def lanes_at(values: Any, at: int) -> Lanes:
 
 def set_lanes(values: Any, at: int, lanes: Lanes) -> None:
     values[at + np.arange(WIDTH)] = lanes
+
+
+def fetch(values: Any, at: int) -> None:
+    """Start to bring these lanes into the cache. They may lie beyond the array."""
 
 
 def flat(vectors: Any) -> Any:
@@ -124,6 +129,15 @@ def _store(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     return context.get_dummy_value()
 
 
+@lower_builtin(fetch, types.CPointer, types.Integer)
+def _fetch(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    address = builder.bitcast(_pointer(context, builder, signature, values), cgutils.voidptr_t)
+    kind = ir.FunctionType(ir.VoidType(), [address.type, _PLACE, _PLACE, _PLACE])
+    reading_data = _PLACE(0), _PLACE(3), _PLACE(1)
+    builder.call(cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0"), [address, *reading_data])
+    return context.get_dummy_value()
+
+
 @lower_builtin(flat, types.CPointer)
 def _flat(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     return builder.bitcast(values[0], context.get_value_type(signature.return_type))
@@ -159,6 +173,7 @@ def _only_first(builder: Any, value: Any, count: Any) -> Any:
 _PAIRS = (_LanesType, _LanesType), (_LanesType, types.Number), (types.Number, _LanesType)
 type_callable(flat)(lambda context: lambda vectors: types.CPointer(types.float64))
 type_callable(lanes_at)(lambda context: lambda values, at: _LANES)
+type_callable(fetch)(lambda context: lambda values, at: types.none)
 type_callable(set_lanes)(lambda context: lambda values, at, lanes: types.none)
 _define(operator.add, _arithmetic("fadd"), *_PAIRS)
 _define(operator.sub, _arithmetic("fsub"), *_PAIRS)

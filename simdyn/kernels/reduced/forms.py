@@ -145,7 +145,7 @@ class Spatial(Tree):
 
     _: Variable
     axes: Matrices
-    ball_axes: Matrices  # without the spin
+    ball_axes: Matrices  # without the spin, where that shows
     omega: Vectors
     alpha: Vectors
     swing: Vectors  # what a hinge's link has of alpha beyond its parent's and the joint's own
@@ -155,8 +155,6 @@ class Spatial(Tree):
     rotary: Matrices
     demand: Vectors
     demand_moment: Vectors
-    gain: Matrices  # of a ball, alpha = -(gain a + drift); else as in the plane, in its first two columns
-    drift: Vectors
     quaternion: Floats
 
 

@@ -7,6 +7,7 @@ from ..calls import CORE
 from ..compiler.family import Family
 from ..compiler.jit import for_each_struct, inlined, inner, version_of
 from ..compiler.lanes import WIDTH, lanes_at, set_lanes, spread, total
+from ..compiler.underflow import flush_to_zero, restore_underflow
 from ..hooks import sources
 from ..runge_kutta import conclude, evaluate, find_dense_output, keep_derivative, pass_kink, take_back, take_step
 from ..step_control import note_excursions
@@ -178,11 +179,13 @@ def _advance_smoothly(system: System, stepper: Stepper, form: Reduced, last_step
 @inner
 def advance_in(system: System, stepper: Stepper, form: Reduced, most_steps: float) -> int:
     """As `dop853.advance`, for a model in which nothing is watched."""
-    last_step = stepper.steps + most_steps
+    last_step, earlier = stepper.steps + most_steps, flush_to_zero()
     while True:
         status = _advance_smoothly(system, stepper, form, last_step)
         if status != BREAK:
-            return status
+            break
         status = _cross_break(system, stepper)
         if status != RUNNING:
-            return status
+            break
+    restore_underflow(earlier)
+    return status

@@ -3,6 +3,7 @@
 import math
 
 from ..compiler.jit import inlined, inner, version_of
+from ..compiler.lanes import fetch, flat
 from ..kinematics import axes_of
 from ..stepping import Stepper
 from ..system import System
@@ -29,6 +30,30 @@ from .trees import move_base, update_sines
 
 _WORLD = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
 _NO_INERTIA = (ZERO, ZERO, ZERO)
+_AHEAD = 12  # links
+
+
+@inlined
+def _fetch_inertia(tree: Spatial, link: int) -> None:
+    """The processor does not foresee so many arrays."""
+    fetch(flat(tree.articulated), 9 * link)
+    fetch(flat(tree.coupling), 9 * link)
+    fetch(flat(tree.rotary), 9 * link)
+    fetch(flat(tree.demand), 3 * link)
+    fetch(flat(tree.demand_moment), 3 * link)
+    fetch(flat(tree.arm), 3 * link)
+    fetch(flat(tree.bias), 3 * link)
+
+
+@inlined
+def _fetch_motion(tree: Spatial, link: int) -> None:
+    fetch(flat(tree.inertia), 9 * link)
+    fetch(flat(tree.axes), 9 * link)
+    fetch(flat(tree.pivot), 3 * link)
+    fetch(flat(tree.first_moment), 3 * link)
+    fetch(flat(tree.place), 3 * link)
+    fetch(flat(tree.speed), 3 * link)
+    fetch(flat(tree.omega), 3 * link)
 
 
 @inlined
@@ -41,11 +66,12 @@ def _frame_rate(tree: Spatial, link: int) -> tuple[Vector, Vector]:
 @inlined
 def _turn_ball(tree: Spatial, link: int) -> tuple[Axes, Vector]:
     at, (local, followed) = tree.coordinate[link], _frame_rate(tree, link)
-    tree.ball_axes[link] = axes = axes_of(tree.state, at)
+    axes = axes_of(tree.state, at)
     write_quaternion(tree.derivative, at, composed(read_quaternion(tree.state, at), (times(0.5, followed), 0.0)))
     tree.derivative[at + 4] = local[2] - followed[2]
     omega = to_world(axes, local)
     if tree.shows_spin[link]:
+        tree.ball_axes[link] = axes
         axes = spun(axes, tree.cosine[at + 4], tree.sine[at + 4])
     return axes, omega
 
@@ -96,6 +122,9 @@ def _move_links(system: System, tree: Spatial) -> Vector:
         else:
             tree.axes[0], tree.demand[0], tree.demand_moment[0] = _WORLD, ZERO, ZERO
     for link in range(tree.base_count, tree.count):
+        if link + _AHEAD < tree.count:
+            _fetch_inertia(tree, link + _AHEAD)
+            _fetch_motion(tree, link + _AHEAD)
         axes, omega = _move_link(tree, link)
         first_moment = add(first_moment, _weigh(system, tree, link, axes, omega))
     return first_moment
@@ -136,12 +165,16 @@ def _load_links(system: System, tree: Spatial) -> Outside:
 
 @inlined
 def _pass_inward(tree: Spatial, link: int) -> None:
-    """Free the link's joint, and add what is left of its inertia and demand to its parent's."""
+    """Free the link's joint, and add what is left of its inertia and demand to its parent's.
+
+    Its gain and drift take the place of its own M and p, which keeps a long tree within the cache. Of a ball,
+    alpha = -(gain a + drift); of the others, the first two columns of the gain are as in the plane.
+    """
     articulated, coupling, rotary = symmetric(tree.articulated[link]), tree.coupling[link], symmetric(tree.rotary[link])
     force, moment, parent, joint = tree.demand[link], tree.demand_moment[link], tree.parent[link], tree.joint[link]
     if joint == BALL:
         inverse = symmetric_inverse(rotary)
-        gain, drift = tree.gain[link], tree.drift[link] = product(inverse, coupling), to_world(inverse, moment)
+        gain, drift = tree.articulated[link], tree.demand[link] = product(inverse, coupling), to_world(inverse, moment)
         articulated = plus(articulated, -1.0, product(transposed(coupling), gain))
         force, moment, coupling, rotary = sub(force, to_local(coupling, drift)), ZERO, _NO_INERTIA, _NO_INERTIA
     else:
@@ -155,7 +188,7 @@ def _pass_inward(tree: Spatial, link: int) -> None:
             push, twist = to_world(articulated, axis), to_world(coupling, axis)
             felt, load = dot(axis, push), dot(axis, force)
         per_push, per_twist, load = times(1.0 / felt, push), times(1.0 / felt, twist), load / felt
-        tree.gain[link], tree.drift[link] = (per_push, per_twist, axis), (load, 0.0, 0.0)
+        tree.articulated[link], tree.demand[link] = (per_push, per_twist, axis), (load, 0.0, 0.0)
         articulated, rotary = less_outer(articulated, push, per_push), less_outer(rotary, twist, per_twist)
         coupling = less_outer(coupling, twist, per_push)
         force, moment = add_times(force, -load, push), add_times(moment, -load, twist)
@@ -177,20 +210,21 @@ def _pass_outward(tree: Spatial, link: int) -> None:
     parent, joint, gain, at = (
         tree.parent[link],
         tree.joint[link],
-        tree.gain[link],
+        tree.articulated[link],
         tree.coordinates + tree.velocity[link],
     )
     alpha = tree.alpha[parent]
     acceleration = add(add(tree.acceleration[parent], tree.bias[link]), cross(alpha, tree.arm[link]))
     if joint == BALL:
         alpha, (local, followed) = (
-            times(-1.0, add(to_world(gain, acceleration), tree.drift[link])),
+            times(-1.0, add(to_world(gain, acceleration), tree.demand[link])),
             _frame_rate(tree, link),
         )
-        change = sub(to_local(tree.ball_axes[link], alpha), cross(followed, local))
+        axes = tree.ball_axes[link] if tree.shows_spin[link] else tree.axes[link]
+        change = sub(to_local(axes, alpha), cross(followed, local))
         tree.derivative[at], tree.derivative[at + 1], tree.derivative[at + 2] = change
     else:
-        tree.derivative[at] = own = -tree.drift[link][0] - dot(gain[0], acceleration) - dot(gain[1], alpha)
+        tree.derivative[at] = own = -tree.demand[link][0] - dot(gain[0], acceleration) - dot(gain[1], alpha)
         if joint == HINGE:
             alpha = add_times(add(alpha, tree.swing[link]), own, gain[2])
         else:
@@ -203,6 +237,8 @@ def _accelerate(system: System, tree: Spatial, stepper: Stepper) -> None:
     first_moment, gravity = _move_links(system, tree), system.gravity[0]
     power, loss, force, moment = _load_links(system, tree) if tree.forces.is_used else NOTHING
     for link in range(tree.count - 1, tree.base_count - 1, -1):
+        if link >= _AHEAD:
+            _fetch_inertia(tree, link - _AHEAD)
         _pass_inward(tree, link)
     for link in range(tree.base_count, tree.count):
         _pass_outward(tree, link)

@@ -88,7 +88,6 @@ class _Tree:
             "frame_body": [0] * len(arrays.nodes) + list(range(1, system.bodies.count)),
             **dict.fromkeys(("cosine", "sine"), Zeros(self.spans[0].sum() + WIDTH)),
             **self._room("place", "speed", "arm", "bias", "acceleration", "articulated", "coupling", "demand"),
-            **self._room("gain", "drift"),
         }
         self.inertia = self._weigh()
 
@@ -142,7 +141,7 @@ class _Tree:
             np.concatenate((np.zeros(len(rates)), rates)),
             inertia=self.inertia[:, 2, 2],
             frame_angle=np.append(np.zeros(len(self.model.arrays.nodes)), self.system.bodies.angle[1:]),
-            **self._room("turn", "angle"),
+            **self._room("turn", "angle", "gain", "drift"),
         )
 
     def spatial(self) -> Layout | None:

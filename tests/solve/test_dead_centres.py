@@ -48,10 +48,16 @@ def run(text, duration, **settings):
         pytest.param(20584, 0.3, id="two feet slide so slowly that rounding limits a step"),
         pytest.param(22976, 0.7, id="a corner that was passed rebounds and comes back"),
         pytest.param(24186, 0.3, id="a bar across two guides tilts"),
-        pytest.param(36872, 0.6, id="an edge comes onto a curve over its end"),
+        pytest.param(36872, 0.6, id="a ball rebounds from a corner and grazes it again"),
+        pytest.param(36962, 1.5, id="an edge comes onto a curve from an inflection"),
         pytest.param(38270, 1.5, id="an edge and its vertex take turns on a curve"),
         pytest.param(44840, 0.7, id="a vertex that nears a curve does not hit its far side"),
         pytest.param(45302, 0.75, id="the same in a heap"),
+        pytest.param(40004, 1.4, id="an inflection hands a rod over to the curve beside it"),
+        pytest.param(75582, 0.8, id="friction locks as a slider turns at its dead centre"),
+        pytest.param(76884, 1.1, id="the same between two sliders"),
+        pytest.param(74770, 1.5, id="three smooth feet stand nearly in line"),
+        pytest.param(50024, 0.5, id="a ball bounces where two pieces of a curve meet"),
     ],
 )
 def test_random_model_passes_its_audit(seed, duration):

@@ -8,7 +8,7 @@ import math
 
 from ..compiler.jit import inlined, inner
 from ..compiler.struct import Floats
-from ..sites import APART, AT_LIMIT, PRESSED, ROUND_ON_ROUND, SLIDING, STUCK
+from ..sites import APART, AT_LIMIT, CURVE_ON_LINE, PRESSED, ROUND_ON_ROUND, SLIDING, STUCK
 from ..stepping import CABLE, EXTENT, EYE, GAP, GRIP, GUARD_POINTS, MISFIT, PRESSURE, Stepper, interpolate_state
 from ..system import DROPPED, JAMMED, System
 from ..tolerances import DEEPEST_OVERLAP, EVENT_FORCE, EVENT_SPEED, MET_GAP, PASSED_GAP
@@ -19,7 +19,7 @@ from .linearised import friction_limit
 from .scales import force_scale, inner_product, is_rough, magnitude, speed_scale
 from .solver import CATCHING
 from .states import sliding_speed
-from .touching import adopt_sides, clearance_of, deepest_touch, is_on_its_side, is_within, note_side, watch_if_leaving
+from .touching import adopt_sides, deepest_touch, is_on_its_side, is_within, note_side, watch_if_leaving
 
 _IN_THE_EYE = 1e-6  # of a rope's length
 _MISFIT = 1e-6  # of the sites' speed: as where a drive slowly begins to pull at what sticks
@@ -29,6 +29,7 @@ _FAR_BELOW = 1e6
 _UNLAWFUL = 1e5  # a guard on a force that begins so low is not put down to rounding
 _CLOSING = 3.0  # times the largest velocity: the fastest that a gap changes
 _STRIDE = 0.5  # of a feature's size: within this way, its gap has at most one dip
+_HALVINGS = 32
 _PROBE = 1e-4  # of the time between two looks
 
 
@@ -126,7 +127,7 @@ def _is_on_force(system: System, stepper: Stepper, guard: int) -> bool:
 def _guard(system: System, stepper: Stepper, guard: int) -> float:
     kind, item, rows, features = stepper.guard_kind[guard], stepper.guard_item[guard], system.rows, system.features
     if kind == GAP and item >= features.first_site:
-        return clearance_of(system, item - features.first_site) / stepper.gap_tolerance
+        return locate(system, item - features.first_site)[0] / stepper.gap_tolerance
     if kind == GAP:
         return -rows.gap[system.sites.first_normal[item]] / stepper.gap_tolerance
     if kind == EXTENT:
@@ -293,9 +294,13 @@ def _search(system: System, stepper: Stepper, guard: int, at: int, middle: int, 
         is_beside = smaller(overhangs[at - 1], overhangs[at]) > 2.0 * _sag(overhangs, middle) + slack
         if not may_tunnel and (is_beside or (is_ignored and not larger(above, below) + sag > clear)):
             return
-    if stepper.hit >= 0:
-        late = stepper.time
-        below = _margin(system, stepper, guard, late)
+    end = stepper.time if stepper.hit >= 0 else late
+    if feature >= 0 and smaller(above, below) >= 0.0 and overhangs[at - 1] < 0.0 < overhangs[at]:
+        leaving = early + (late - early) * overhangs[at - 1] / (overhangs[at - 1] - overhangs[at])
+        if leaving < end and _margin(system, stepper, guard, leaving) < 0.0:  # it grazes a corner as it leaves that
+            end = leaving
+    if end != late:
+        late, below = end, _margin(system, stepper, guard, end)
     if may_tunnel:
         early, above, late, below = _creep(system, stepper, guard, early, above, late, rate, stride)
     elif above < 0.0:  # it starts behind the feature, and must first come to its front
@@ -316,6 +321,24 @@ def _search(system: System, stepper: Stepper, guard: int, at: int, middle: int, 
 
 
 @inner
+def _search_entry(system: System, stepper: Stepper, guard: int, at: int, early: float, late: float) -> None:
+    """From an inflection, an edge comes onto the convex piece beside it with a gap that has closed already."""
+    features, feature, slack = system.features, _feature_of(system, stepper, guard), MET_GAP * system.length
+    if feature < 0 or features.kind[feature] != CURVE_ON_LINE or stepper.guard_values[at] >= 0.0:
+        return
+    if not stepper.guard_overhangs[at - 1] > slack > 2.0 * stepper.guard_overhangs[at]:
+        return
+    for _ in range(_HALVINGS):
+        time = 0.5 * (early + late)
+        _margin(system, stepper, guard, time)
+        early, late = (time, late) if features.overhang[feature] > 0.5 * slack else (early, time)
+    is_closed = _margin(system, stepper, guard, late) < 0.0
+    is_first = stepper.hit < 0 or late < stepper.time
+    if is_closed and is_first and features.separation[feature] > -deepest_touch(system, feature):
+        stepper.time, stepper.hit = late, guard
+
+
+@inner
 def find_event(system: System, stepper: Stepper) -> None:
     start, end, needs_forces = stepper.old_time, stepper.time, _list_guards(system, stepper)
     spacing, features, system.sites.fastest = (end - start) / (GUARD_POINTS - 1), system.features, 0.0
@@ -329,10 +352,11 @@ def find_event(system: System, stepper: Stepper) -> None:
             _take_look(system, stepper, point + 1, start + (point + 1) * spacing, needs_forces)
         if features.count:
             _note_sides(system, stepper, point - 1)
-        early = start + (point - 1) * spacing
+        early, late = start + (point - 1) * spacing, end if is_last else start + point * spacing
         for guard in range(stepper.guard_count):
             at = guard * GUARD_POINTS + point
-            _search(system, stepper, guard, at, at - 1 if is_last else at, early, end if is_last else early + spacing)
+            _search(system, stepper, guard, at, at - 1 if is_last else at, early, late)
+            _search_entry(system, stepper, guard, at, early, late)
         if stepper.hit >= 0:
             feature = _feature_of(system, stepper, stepper.hit)
             if feature >= 0 and features.pairing[feature] >= 0:

@@ -14,7 +14,6 @@ from .scales import speed_scale
 _LEAST_REACH = 0.02  # of the model's: still well beyond the overlap that an event leaves
 _LEANING = 1e-5  # radians by which an edge at a vertex may point into what the vertex lies on
 _BEHIND_A_CURVE = 20 * PASSED_GAP  # an edge may have sunk so far at an inflection, where it finds no place
-_BESIDE = 1e-3  # of an overhang, which may change far faster than a separation
 _PARALLEL = 0.999  # the cosine between two normals
 _AROUND_INFLECTION = 0.2  # of a feature's size
 
@@ -46,19 +45,6 @@ def adopt_sides(system: System) -> None:
 def deepest_touch(system: System, feature: int) -> float:
     """What lies further behind came round. Near an inflection, a curve is only just behind a beam's far side."""
     return (_BEHIND_A_CURVE if system.features.kind[feature] == CURVE_ON_LINE else DEEPEST_OVERLAP) * system.length
-
-
-@inner
-def clearance_of(system: System, feature: int) -> float:
-    """The separation; but positive just beside the feature, so that it also falls where something enters over an end.
-
-    A vertex has its bare separation, which tells its side.
-    """
-    features = system.features
-    separation, overhang = locate(system, feature)[:2]
-    room = features.size[feature] if features.kind[feature] == CURVE_ON_LINE else features.radius_b[feature]
-    beside = overhang - 0.6 * MET_GAP * system.length  # an event then comes within the slack of `is_within`
-    return larger(separation, smaller(_BESIDE * beside, separation + room))
 
 
 @inner
@@ -123,11 +109,19 @@ def _is_better(system: System, feature: int, other: int, margin: float) -> bool:
 
 
 @inner
+def _agreement(system: System, feature: int, other: int) -> float:
+    """Of two features of one pair: the cosine between the directions in which they push the same part."""
+    features, body = system.features, system.markers.body
+    cosine = dot(features.unit_normal[feature], features.unit_normal[other])
+    return cosine if body[features.marker_a[feature]] == body[features.marker_a[other]] else -cosine
+
+
+@inner
 def _hands_over(system: System, feature: int, other: int) -> bool:
     """An edge that lies on a curve and a vertex at the same place must both keep clear: either may sink in next."""
     features = system.features
     is_mixed = (features.kind[feature] == CURVE_ON_LINE) != (features.kind[other] == CURVE_ON_LINE)
-    return is_mixed and abs(dot(features.unit_normal[feature], features.unit_normal[other])) > _PARALLEL
+    return is_mixed and _agreement(system, feature, other) > _PARALLEL
 
 
 @inner
@@ -170,8 +164,7 @@ def _pass_far_sides(system: System) -> None:
                     is_touching[features.first_site + other]
                     and features.separation[other] > features.separation[feature]
                 ):
-                    agreement = dot(features.unit_normal[feature], features.unit_normal[other])
-                    is_opposed = (agreement if features.kind[other] == CURVE_ON_LINE else -agreement) < -_PARALLEL
+                    is_opposed = _agreement(system, feature, other) < -_PARALLEL
                     distance = norm(sub(features.point[other], features.point[feature]))
                     if is_opposed and distance < _AROUND_INFLECTION * features.size[feature]:
                         features.is_passed[feature] = 1

@@ -49,7 +49,7 @@ class Contacts:
             self._impact(blows, is_jolted, segment_before)
         if sites.count:
             self._decide()
-            if self.chatter.is_endless() and self._step_on():
+            if self.chatter.is_endless() and self.time_stepping.advance():
                 self._decide(has_stepped=True)
         if system.massless:
             self._balance()

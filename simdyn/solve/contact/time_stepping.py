@@ -14,6 +14,7 @@ from ..linalg.matrices import begin_audit, largest_distance, velocities
 from .touching import contact_kernels, find_touching
 
 _FIRST_STEP, _LONGEST_STEP = 1e-6, 3e-5  # of the model's own time, or of that to pass its shortest member
+_FURTHER, _FURTHEST = 5.0, 2e-4  # times the step before; and as a share like those
 _VIOLENT = 1e-5  # of the speeds: what the shortest step changes them by
 _LONGEST_SWING = 0.05  # radians of the fastest vibration in one step
 _OVERLAP = 1e-9  # of the model's length: what a step may carry a site beyond its touch
@@ -56,7 +57,7 @@ class TimeStepping:
                 return False
             has_hit = self.meet()
             self.last_time, self.share, self.steps = system.time, min(2 * self.share, _LONGEST_STEP), self.steps + 1
-            if not self._push(step / 2):
+            if not (self._push(step / 2) or self._push_further_on(step, stop)):
                 return False
             if stop < end and stop - system.time <= SAME_TIME * stepper.duration:
                 self._record()
@@ -64,6 +65,16 @@ class TimeStepping:
                 break
         self.burst = min(2 * self.burst, _LONGEST_BURST)
         return system.time > start
+
+    def _push_further_on(self, step: float, stop: float) -> bool:
+        """Just past a dead centre, what halts the parts has too short a lever to be found. It grows as they coast."""
+        while (step := _FURTHER * step) < min(stop - self.system.time, self._longest_step(_FURTHEST)):
+            if not contact_kernels().coast(self.system, step) < STARTING_GAP:
+                break
+            self.meet()
+            if self._push(step):
+                return True
+        return False
 
     def _next_sample(self) -> float:
         stepper, last = self.stepper, self.stepper.sample_count - 1

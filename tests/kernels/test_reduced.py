@@ -292,3 +292,12 @@ def test_what_only_the_full_equations_have(change):
 def test_one_part_is_reduced_only_for_a_long_run():
     rod = {"points": {"A": [0, 0], "B": [1, 0]}, "beams": {"AB": PENDULUM["beams"]["AB"]}, "supports": {"A": "pin"}}
     assert [form_of(rod | {"run": {"duration": duration}}) for duration in (5, 100)] == [None, Planar]
+
+
+def test_run_leaves_subnormal_numbers_to_its_caller():
+    chain = {"points": ["A", "B"], "links": 40, "mass": 1}
+    scenario = {"points": {"A": [0, 0], "B": [1, 0]}, "chains": {"chain": chain}, "supports": {"A": "pin"}}
+    scenario["run"] = {"duration": 0.01}
+    assert form_of(scenario) is Chain
+    simdyn.run(scenario)
+    assert (np.float64(2.0**-1022) / 2).view(np.int64) == 2**51

@@ -443,3 +443,18 @@ def test_weight_that_runs_into_its_eye_stops_the_run(EA):
             ropes={"rope": {"points": ["L", "U", "V", "R"], "EA": EA}},
             supports={"U": "pin", "V": "pin"},
         )
+
+
+@pytest.mark.filterwarnings("ignore:.*indeterminate")
+def test_summary_says_that_a_largest_force_is_undetermined_at_other_times():
+    """Two stops share the bar's weight in an unknown way, until the load lifts it."""
+    scenario = {
+        "points": {"A": [0, 0], "M": [1, 0], "B": [2, 0]},
+        "beams": {"bar": {"points": ["A", "M", "B"], "mass": 2}},
+        "supports": {"A": "pin"},
+        "stops": {f"under{point}": {"at": point, "normal": [0, 1]} for point in "MB"},
+        "loads": {"lift": {"at": "B", "force": [0, "20*t"]}},
+    }
+    assert "N at t = 0.6 s (at other times undetermined)" in solved(0.6, **scenario).summary()
+    del scenario["stops"]["underM"]
+    assert "undetermined" not in solved(0.6, **scenario).summary()

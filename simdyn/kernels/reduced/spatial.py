@@ -174,9 +174,10 @@ def _pass_inward(tree: Spatial, link: int) -> None:
     force, moment, parent, joint = tree.demand[link], tree.demand_moment[link], tree.parent[link], tree.joint[link]
     if joint == BALL:
         inverse = symmetric_inverse(rotary)
-        gain, drift = tree.articulated[link], tree.demand[link] = product(inverse, coupling), to_world(inverse, moment)
+        gain, drift = product(inverse, coupling), to_world(inverse, moment)
         articulated = plus(articulated, -1.0, product(transposed(coupling), gain))
         force, moment, coupling, rotary = sub(force, to_local(coupling, drift)), ZERO, _NO_INERTIA, _NO_INERTIA
+        tree.articulated[link], tree.demand[link] = gain, drift  # last, since Python reads them by reference
     else:
         if joint == HINGE:
             axis, swing = tree.axes[link][2], tree.swing[link]
@@ -188,10 +189,10 @@ def _pass_inward(tree: Spatial, link: int) -> None:
             push, twist = to_world(articulated, axis), to_world(coupling, axis)
             felt, load = dot(axis, push), dot(axis, force)
         per_push, per_twist, load = times(1.0 / felt, push), times(1.0 / felt, twist), load / felt
-        tree.articulated[link], tree.demand[link] = (per_push, per_twist, axis), (load, 0.0, 0.0)
         articulated, rotary = less_outer(articulated, push, per_push), less_outer(rotary, twist, per_twist)
         coupling = less_outer(coupling, twist, per_push)
         force, moment = add_times(force, -load, push), add_times(moment, -load, twist)
+        tree.articulated[link], tree.demand[link] = (per_push, per_twist, axis), (load, 0.0, 0.0)
     articulated, arm, bias = symmetric(articulated), tree.arm[link], tree.bias[link]
     force, moment = add(force, to_world(articulated, bias)), add(moment, to_world(coupling, bias))
     tree.demand[parent] = add(tree.demand[parent], force)

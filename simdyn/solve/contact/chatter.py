@@ -29,8 +29,9 @@ class Chatter:
         self.states, self.headings = self._states(), sites.heading.copy()
 
     def _is_idle(self) -> bool:
-        has_turned = not self.is_soon and (self.headings * self.system.sites.heading).min(initial=0) < -0.5
-        return bool(self.is_on_force and self.states == self._states() and not has_turned)
+        has_turned = (self.headings * self.system.sites.heading).min(initial=0) < -0.5
+        has_gained = not self.is_soon and (has_turned or self.is_wedged)  # a wedge that was tightened is such a gain
+        return bool(self.is_on_force and self.states == self._states() and not has_gained)
 
     def is_endless(self) -> bool:
         """Once the event has been decided."""

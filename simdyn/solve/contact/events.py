@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...kernels import calls
-from ...kernels.sites import PRESSED, STUCK
+from ...kernels.sites import PRESSED, SLIDING, STUCK
 from ...kernels.stepping import Stepper
 from ...kernels.system import ANGULAR_IMPULSE, IMPULSE, NO_BALANCE, RIGID, WORK, System
 from ...kernels.tolerances import CLOSED_GAP, LARGEST_MISFIT, PASSED_GAP
@@ -11,20 +11,22 @@ from ...model.elements.load import Blow
 from ...model.multibody import Multibody
 from ...scenario.text import listed
 from ..failures import cannot_go_on, failure, refuse_unmet
+from ..initial.exceptional import refuse_blocked
 from ..initial.massless import balance_massless, unresisted
 from ..initial.placement import Placer
-from ..linalg.matrices import audit_states, jacobian, marker_jacobian, velocities
+from ..linalg.matrices import audit_states, jacobian, largest_distance, marker_jacobian, velocities
 from ..outcome import Event, Outcome
+from .blocking import blocking_stress, free_acceleration, is_moving, pressures
 from .chatter import Chatter
 from .decision import Decision
 from .log import EventLog
 from .time_stepping import TimeStepping
 from .touching import contact_kernels
-from .wedges import wedge, wedging_forces
+from .wedges import Wedging, wedge
 
 _JUMP = 1e-9  # of the largest speed so far: a drive whose speed changes by more gives a jolt
 _LEFT_OVER = 1e-6  # of a blow, or of the speeds: what a jolt may leave unbalanced, or unmet
-_TIGHTENINGS = (1.0, 10.0, 100.0)  # of a wedge, as long as it gives way
+_UNBALANCED = 1e-5  # of the model's own acceleration: a drawing with six digits leaves less
 _STEADY = 0.1  # of the loads: what they may change in a very short step
 
 
@@ -34,6 +36,7 @@ class Contacts:
         self.log = EventLog(model, system, outcome.events)
         self.decision, self.chatter = Decision(model, system, stepper, outcome), Chatter(system, stepper)
         self.time_stepping = TimeStepping(model, system, stepper, self._meet)
+        self.wedging = Wedging(model, system, lambda: self.decision.decide(is_wedged=True))
 
     def resume(self, segment_time: float, blows: list[Blow], is_start: bool, is_jolted: bool) -> None:
         """The system's derivative must be up to date. `is_jolted` where its velocities no longer fit its rows."""
@@ -51,6 +54,8 @@ class Contacts:
             self._decide()
             if self.chatter.is_endless() and self.time_stepping.advance():
                 self._decide(has_stepped=True)
+            if is_jolted or not is_moving(system):
+                self._refuse_blocked()
         if system.massless:
             self._balance()
         self.log.note(is_start)
@@ -80,17 +85,28 @@ class Contacts:
             if has_stepped:  # what the steps have set sliding must not be taken for rounding
                 sites.leniency = 1.0
             error = self.decision.decide(is_wedged)
-            for tightening in _TIGHTENINGS:
-                if error or (forces := wedging_forces(self.system)) is None:
-                    break
-                wedge(self.system, tightening * forces)
-                error = self.decision.decide(is_wedged := True)
+            if not error:
+                has_wedged, error = self.wedging.hold()
+                is_wedged |= has_wedged
             if not ((error or (sites.passing_count and sites.sliding_count)) and self._step_on()):
                 break
             has_stepped = True
         if error:
             raise error
         self.stepper.time, self.chatter.is_wedged = self.system.time, is_wedged
+
+    def _refuse_blocked(self) -> None:
+        """Where the sites that hold make it exceptional, and friction has nothing more to wedge."""
+        system, sites = self.system, self.system.sites
+        if system.redundant <= sites.surplus_count or system.massless:
+            return
+        move = free_acceleration(probe := system.copy())
+        is_driven = _UNBALANCED * system.length / system.period**2 < largest_distance(system, move) < np.inf
+        if not is_driven or (stress := blocking_stress(probe, move)) is None:
+            return
+        slides = (sites.grip == SLIDING) & (sites.end_row > sites.first_tangent)
+        if not pressures(system, stress)[slides].any():
+            refuse_blocked(self.model, probe, move, stress)
 
     def _step_on(self) -> bool:
         """Without friction, the problem is convex: what has no solution then needs an infinite force."""

@@ -1,62 +1,116 @@
 """Friction at a dead centre, where accelerations may let parts slide that cannot move any finite way.
 
-They are then held by a self-stress that wedges them, which shows just beside the dead centre.
+They are then held by a self-stress that wedges them. It is the one that blocks their sliding, or where the parts
+could branch, the one that shows just beside the dead centre.
 """
+
+from collections.abc import Callable
 
 import numpy as np
 
+from ...errors import SolveError
 from ...kernels import calls
 from ...kernels.sites import APART, SLIDING, STUCK
 from ...kernels.system import System
 from ...kernels.tolerances import RESTING_SPEED
-from ..linalg.matrices import largest_distance, velocities
+from ...model.multibody import Multibody
+from ..initial.exceptional import leaves_no_branch
+from ..linalg.matrices import jacobian, largest_distance
+from .blocking import blocking_stress, free_acceleration, is_moving, pressures
 from .touching import contact_kernels
 
 _BESIDE = 1e-3  # of the shortest member
 _STEP = 1e-3  # of the model's own time
 _HELD = 1e-2  # of the speed that the step would give if nothing were wedged
 _MARGIN = 2.0  # times the least self-stress that holds, so that it outlasts a change of the loads
-
-
-def _slips(system: System) -> np.ndarray:
-    sites, so_far = system.sites, np.append(0.0, np.cumsum(abs(system.rows.rate)))
-    return so_far[sites.end_row] - so_far[sites.first_tangent]
-
-
-def wedging_forces(system: System) -> np.ndarray | None:
-    """For sites at rest that were decided to slide: the forces that hold them beside their dead centre, if any."""
-    sites, resting = system.sites, RESTING_SPEED * system.length / system.period
-    if not (system.redundant and sites.sliding_count) or system.massless:
-        return None
-    is_moving = largest_distance(system, velocities(system)) > resting
-    sets_off = (sites.normal != APART) & (sites.grip == SLIDING) & (sites.end_row > sites.first_tangent)
-    if is_moving:  # a heap is spared this search
-        sets_off &= (_slips(system) < resting) & (np.arange(sites.count) < system.features.first_site)
-        if not sets_off.any():
-            return None
-    probe = system.copy()
-    calls.update_derivative(probe)
-    move = probe.acceleration.copy()
-    if is_moving:  # what only bends the paths would lead off the joints
-        calls.factor_mass(probe)
-        move -= calls.solve(probe, 0.0, calls.gradients_times(probe, move))[0]
-    if not 0 < (size := largest_distance(probe, move)) < np.inf:
-        return None
-    calls.apply_move(probe, move, _BESIDE * system.shortest / size)
-    probe.least_redundant = 0  # which holds only along the ways that the parts can take
-    calls.choose_pivots(probe, True)
-    if probe.redundant >= system.redundant:
-        return None
-    if is_moving:
-        calls.factor_mass(probe)
-        calls.close_rates(probe)
-    probe.sites.grip[sets_off] = STUCK
-    if not contact_kernels().push(probe, _STEP * system.period, 0.0):
-        return None
-    is_held = sets_off & (_slips(probe) < _HELD * _STEP * system.period * size)
-    return probe.rows.force if is_held.any() else None
+_TIGHTENINGS = (1.0, 10.0, 100.0)  # of a wedge, as long as it gives way
+_MOST_RISES = 6  # of a blocking self-stress, since friction may need more the more it holds
 
 
 def wedge(system: System, forces: np.ndarray) -> None:
     """Let the next decision, and the forces from then on, begin from more than these."""
     system.sites.keeps_decided_forces, system.sites.decided_trial[:] = 1, _MARGIN * forces
+
+
+class Wedging:
+    """`decide` chooses the sites' states anew, beginning from the wedge, and returns its error."""
+
+    def __init__(self, model: Multibody, system: System, decide: Callable[[], SolveError | None]) -> None:
+        self.model, self.system, self.decide = model, system, decide
+
+    def hold(self) -> tuple[bool, SolveError | None]:
+        """After a decision. Returns whether it has wedged any site, and the error of the last decision."""
+        is_wedged, error = False, None
+        for tightening in _TIGHTENINGS:
+            if error or not (sets_off := self._setting_off()).any():
+                break
+            acceleration = free_acceleration(probe := self.system.copy())
+            if not 0 < largest_distance(probe, acceleration) < np.inf:
+                break
+            if (stress := self._blocking(probe, sets_off)) is not None:
+                return True, self._raise(stress, sets_off)
+            if (forces := _forces_beside(probe, acceleration, sets_off)) is None:
+                break
+            wedge(self.system, tightening * forces)
+            is_wedged, error = True, self.decide()
+        return is_wedged, error
+
+    def _setting_off(self) -> np.ndarray:
+        """The sites at rest that were decided to slide, if rows are redundant."""
+        system, sites = self.system, self.system.sites
+        if not (system.redundant and sites.sliding_count) or system.massless:
+            return np.zeros(0, bool)
+        sets_off = (sites.normal != APART) & (sites.grip == SLIDING) & (sites.end_row > sites.first_tangent)
+        if is_moving(system):  # a heap is spared this search
+            is_resting = _along_tangents(system, system.rows.rate) < RESTING_SPEED * system.length / system.period
+            sets_off &= is_resting & (np.arange(sites.count) < system.features.first_site)
+        return sets_off
+
+    def _blocking(self, probe: System, sets_off: np.ndarray) -> np.ndarray | None:
+        """The parts are pushed along the sliding, which at the limit of friction sets off without an acceleration."""
+        push = np.where((probe.rows.is_tangent == 1) & sets_off[probe.sites.of_row], probe.sites.heading, 0.0)
+        calls.factor_mass(probe)
+        stress = blocking_stress(probe, calls.solve(probe, jacobian(probe).T @ push).by_column)
+        if stress is None or not pressures(probe, stress)[sets_off].any():
+            return None
+        return stress if leaves_no_branch(self.model, probe, stress) else None
+
+    def _raise(self, stress: np.ndarray, sets_off: np.ndarray) -> SolveError | None:
+        """Until the sites that it presses stick with room to spare."""
+        system, sites, forces = self.system, self.system.sites, self.system.problem.force
+        shares = pressures(system, stress)
+        held, amount = sets_off & (shares > 0), 0.0
+        for _ in range(_MOST_RISES):
+            friction, limit = _along_tangents(system, forces)[held], sites.static_friction[held].clip(1e-3, 1.0)
+            pressure = pressures(system, forces)[held]
+            if (sites.grip[held] != SLIDING).all() and (_MARGIN * friction <= limit * pressure).all():
+                break
+            needed = (_MARGIN * friction.clip(sites.peak_load.max()) / limit + pressure) / shares[held]
+            amount = max(_MARGIN * amount, needed.max())
+            wedge(system, amount * stress)
+            if error := self.decide():
+                return error
+        return None
+
+
+def _along_tangents(system: System, by_row: np.ndarray) -> np.ndarray:
+    sites, so_far = system.sites, np.append(0.0, np.cumsum(abs(by_row)))
+    return so_far[sites.end_row] - so_far[sites.first_tangent]
+
+
+def _forces_beside(probe: System, acceleration: np.ndarray, sets_off: np.ndarray) -> np.ndarray | None:
+    """Those of a short step a little further on, if that shows a site to be held."""
+    size, redundant, step = largest_distance(probe, acceleration), probe.redundant, _STEP * probe.period
+    calls.apply_move(probe, acceleration, _BESIDE * probe.shortest / size)
+    probe.least_redundant = 0  # which holds only along the ways that the parts can take
+    calls.choose_pivots(probe, True)
+    if probe.redundant >= redundant:
+        return None
+    if is_moving(probe):
+        calls.factor_mass(probe)
+        calls.close_rates(probe)
+    probe.sites.grip[sets_off] = STUCK
+    if not contact_kernels().push(probe, step, 0.0):
+        return None
+    is_held = sets_off & (_along_tangents(probe, probe.rows.rate) < _HELD * step * size)
+    return probe.rows.force if is_held.any() else None

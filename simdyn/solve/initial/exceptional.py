@@ -3,12 +3,21 @@
 import numpy as np
 from scipy import sparse
 
+from ...errors import SolveError
 from ...kernels import calls
 from ...kernels.system import KEPT, OFF, System
 from ...model.multibody import Multibody
 from ...scenario.text import listed
 from ..failures import failure
-from ..linalg.matrices import kept_rows, least_norm, marker_motion, row_pivots, scaled_jacobian, velocities
+from ..linalg.matrices import (
+    kept_rows,
+    largest_distance,
+    least_norm,
+    marker_motion,
+    row_pivots,
+    scaled_jacobian,
+    velocities,
+)
 from .placement import held_rows
 
 _CARRIED = 1e-5  # of the load: so little is left unbalanced by a drawing with six digits
@@ -29,10 +38,7 @@ def refuse_exceptional(model: Multibody, system: System, load: np.ndarray) -> No
     if abs(move).max() <= _CARRIED * abs(pull).max():
         return
     move /= abs(move).max() * system.column_scale
-    probe = model.system(is_full=True)
-    probe.state[:], probe.rows.active[:], probe.segment_time = system.state, system.rows.active, system.segment_time
-    if system.features.count:
-        model.link(probe, system.matrix.is_linked)
+    probe = _full_copy(model, system)
     velocities(probe)[:] = move
     calls.update_all(probe)
     probe.signals.rate[:] = probe.signals.acceleration[:] = 0
@@ -49,12 +55,40 @@ def refuse_exceptional(model: Multibody, system: System, load: np.ndarray) -> No
         if model.scenario.run.type == "motion" and (wedged := _wedged(system, stressed)):
             refuse_exceptional(model, wedged, load)
             return
-        names = _blocked_names(model, system, stressed, move)
-        raise failure(
-            model,
-            f"the system is exceptional: {listed(names)} can move a little but not a finite way, so no finite force "
-            "carries the load. Move a point out of line, lengthen the chain, or give bars and chains EA.",
-        )
+        raise _exceptional(model, system, stressed, move)
+
+
+def leaves_no_branch(model: Multibody, system: System, stress: np.ndarray) -> bool:
+    """Whether no freedom eases a self-stress, so that no mix of freedoms gets round it."""
+    probe = _full_copy(model, system)
+    calls.update_all(probe)
+    return _stiffens_all(probe, kept_rows(system), _HUGE_STRESS * system.sites.peak_load.max() * stress)
+
+
+def refuse_blocked(model: Multibody, system: System, move: np.ndarray, stress: np.ndarray) -> None:
+    """For a motion that sets off against a self-stress of its joints and of the sites that hold."""
+    if leaves_no_branch(model, system, stress):
+        stressed = np.flatnonzero(abs(stress) > _STRESSED * system.rows.scale)
+        raise _exceptional(model, system, stressed, move / largest_distance(system, move))
+
+
+def _full_copy(model: Multibody, system: System) -> System:
+    """With room for a stiffness."""
+    probe = model.system(is_full=True)
+    probe.state[:], probe.rows.active[:], probe.segment_time = system.state, system.rows.active, system.segment_time
+    if system.features.count:
+        model.link(probe, system.matrix.is_linked)
+    return probe
+
+
+def _exceptional(model: Multibody, system: System, stressed: np.ndarray, move: np.ndarray) -> SolveError:
+    when = f" at t = {system.time:.6g} s" if system.time and model.scenario.run.type == "motion" else ""
+    return failure(
+        model,
+        f"the system is exceptional{when}: {listed(_blocked_names(model, system, stressed, move))} can move a little "
+        "but not a finite way, so no finite force carries the load. Move a point out of line, lengthen the chain, or "
+        "give bars and chains EA.",
+    )
 
 
 def _wedged(system: System, stressed: np.ndarray) -> System | None:

@@ -15,7 +15,7 @@ def run(text, duration, **settings):
     return solved(duration, settings, margin=1, **tomllib.loads(text))
 
 
-@pytest.mark.filterwarnings("ignore:.*(no part uses|singular)")
+@pytest.mark.filterwarnings("ignore:.*(no part uses|singular|at a dead centre)")
 @pytest.mark.parametrize(
     ("seed", "duration"),
     [

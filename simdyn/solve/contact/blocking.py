@@ -9,30 +9,43 @@ from scipy.linalg import null_space
 from scipy.optimize import linprog
 
 from ...kernels import calls
+from ...kernels.sites import APART, SLIDING, UNLOADED
 from ...kernels.system import RIGID, System
 from ...kernels.tolerances import OPEN_FORCE, RESTING_SPEED, TINY
 from ..linalg.matrices import largest_distance, scaled_jacobian, velocities, without_factors
+from .touching import contact_kernels
 
 _IN_LINE = 1e-4  # a smaller singular value counts as zero, with room for all that a vanishing pivot allows
 _NO_STRETCH = 1e-3  # over the model's length
 _MOST_ROWS = 500  # that share in a self-stress, since the search is dense
-_ROUND = np.linspace(0, 2 * np.pi, 16, endpoint=False)
-# By a site's tangents: the sides of a polygon within its circle of friction
-_DIRECTIONS = {1: [[1.0], [-1.0]], 2: np.column_stack((np.cos(_ROUND), np.sin(_ROUND))) / np.cos(_ROUND[1] / 2)}
 
 
 def is_moving(system: System) -> bool:
     return largest_distance(system, velocities(system)) > RESTING_SPEED * system.length / system.period
 
 
-def free_acceleration(system: System) -> np.ndarray:
-    """In the sites' present states, less what only bends the paths."""
-    calls.update_derivative(system)
-    move = system.acceleration.copy()
-    if is_moving(system):
-        calls.factor_mass(system)
-        move -= calls.solve(system, 0.0, calls.gradients_times(system, move))[0]
-    return move
+def near_dead_centre(system: System) -> tuple[System, np.ndarray] | None:
+    """A copy whose sites' rows are redundant, with its acceleration less what only bends the paths.
+
+    A stop or rope that lets go by rounding alone counts as holding.
+    """
+    sites, rows, speed = system.sites, system.rows, system.length / system.period
+    is_generic = np.arange(sites.count) < system.features.first_site
+    lingers = is_generic & (sites.is_touching == 1) & (sites.normal == APART)
+    lingers &= abs(rows.rate[sites.first_normal]) < _IN_LINE * speed
+    if system.massless or not (system.redundant > sites.surplus_count or lingers.any()):
+        return None
+    calls.update_derivative(probe := system.copy())
+    move = probe.acceleration.copy()
+    parting = abs(calls.gradients_times(probe, move) + probe.rows.bias)[sites.first_normal]
+    if is_moving(probe):
+        calls.factor_mass(probe)
+        move -= calls.solve(probe, 0.0, calls.gradients_times(probe, move))[0]
+    if (lingers := lingers & (parting < _IN_LINE * largest_distance(probe, probe.acceleration))).any():
+        probe.sites.normal[lingers], probe.sites.grip[lingers] = UNLOADED, SLIDING
+        contact_kernels().activate_rows(probe)
+    is_redundant = probe.redundant > probe.sites.surplus_count
+    return (probe, move) if is_redundant and 0 < largest_distance(probe, move) < np.inf else None
 
 
 def blocking_stress(system: System, move: np.ndarray) -> np.ndarray | None:
@@ -54,39 +67,35 @@ def blocking_stress(system: System, move: np.ndarray) -> np.ndarray | None:
     stretch = bias @ stresses
     if np.linalg.norm(stretch) < _NO_STRETCH:
         return None
-    amounts = stretch / np.linalg.norm(stretch)
-    for has_friction in (True, False):
-        limits = _limits(system, carrying, stresses @ stretch, has_friction) @ stresses
-        if (limits @ amounts).max(initial=0) > _IN_LINE:
-            found = linprog(-stretch, limits, np.full(len(limits), 0.1 * _IN_LINE), bounds=(-1, 1))
-            if found.status or -found.fun < _NO_STRETCH + 1e-3 * np.linalg.norm(stretch):
-                continue
-            amounts = found.x
-        stress = stresses @ amounts / abs(stresses @ amounts).max()
-        return np.where(abs(stress) > _IN_LINE, stress * rows.scale, 0.0)
-    return None
+    stress = stresses @ stretch
+    if not _is_lawful(system, stress / abs(stress).max()):  # then without friction, which may rather give way
+        pulls, grips = -stresses[rows.one_sided == 1], stresses[rows.is_tangent == 1]
+        limits = np.vstack((pulls, grips, -grips))
+        found = linprog(-stretch, limits, np.full(len(limits), 0.1 * _IN_LINE), bounds=(-1, 1))
+        if found.status or -found.fun < _NO_STRETCH * (1 + np.linalg.norm(stretch)):
+            return None
+        stress = stresses @ found.x
+    stress /= abs(stress).max()
+    return np.where(abs(stress) > _IN_LINE, stress * rows.scale, 0.0)
 
 
-def _limits(system: System, carrying: np.ndarray, guess: np.ndarray, guides_have_friction: bool) -> np.ndarray:
-    """Lines that must not be positive when applied to row forces. A guide may press either way: `guess` says which."""
-    sites, limits = system.sites, []
-    for site in np.setdiff1d(sites.of_row[carrying], -1):
-        normals = slice(sites.first_normal[site], sites.first_tangent[site])
-        tangents, pressure = slice(sites.first_tangent[site], sites.end_row[site]), np.zeros(system.rows.count)
-        if sites.is_one_sided[site]:
-            pressure[normals] = 1.0
-            limits.append(-pressure)
-        elif guides_have_friction:
-            pressure[normals] = guess[normals] / (np.linalg.norm(guess[normals]) + TINY)
-        if (count := tangents.stop - tangents.start) and np.isfinite(sites.static_friction[site]):
-            for direction in _DIRECTIONS[count]:
-                limits.append(-sites.static_friction[site] * pressure)
-                limits[-1][tangents] = direction
-    return np.reshape(limits, (-1, system.rows.count))
+def _is_lawful(system: System, forces: np.ndarray) -> bool:
+    sites = system.sites
+    limit = sites.static_friction.clip(max=1 / _IN_LINE) * pressures(system, forces)
+    pulls = -forces[system.rows.one_sided == 1]
+    return bool(max(pulls.max(initial=0), (along_tangents(system, forces) - limit).max()) < _IN_LINE)
+
+
+def _sizes(by_row: np.ndarray, first: np.ndarray, end: np.ndarray) -> np.ndarray:
+    """Of vectors with up to two rows."""
+    return np.hypot(*(by_row[row % len(by_row)] * (row < end) for row in (first, first + 1)))
 
 
 def pressures(system: System, forces: np.ndarray) -> np.ndarray:
     """The size of each site's normal force."""
-    sites = system.sites
-    first, last = forces[sites.first_normal], forces[sites.first_tangent - 1]
-    return np.hypot(first, last * (sites.first_tangent - 1 > sites.first_normal))
+    return _sizes(forces, system.sites.first_normal, system.sites.first_tangent)
+
+
+def along_tangents(system: System, by_row: np.ndarray) -> np.ndarray:
+    """The size of each site's friction or slip."""
+    return _sizes(by_row, system.sites.first_tangent, system.sites.end_row)

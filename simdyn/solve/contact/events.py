@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...kernels import calls
-from ...kernels.sites import PRESSED, SLIDING, STUCK
+from ...kernels.sites import PRESSED, STUCK
 from ...kernels.stepping import Stepper
 from ...kernels.system import ANGULAR_IMPULSE, IMPULSE, NO_BALANCE, RIGID, WORK, System
 from ...kernels.tolerances import CLOSED_GAP, LARGEST_MISFIT, PASSED_GAP
@@ -11,12 +11,11 @@ from ...model.elements.load import Blow
 from ...model.multibody import Multibody
 from ...scenario.text import listed
 from ..failures import cannot_go_on, failure, refuse_unmet
-from ..initial.exceptional import refuse_blocked
 from ..initial.massless import balance_massless, unresisted
 from ..initial.placement import Placer
-from ..linalg.matrices import audit_states, jacobian, largest_distance, marker_jacobian, velocities
+from ..linalg.matrices import audit_states, jacobian, marker_jacobian, velocities
 from ..outcome import Event, Outcome
-from .blocking import blocking_stress, free_acceleration, is_moving, pressures
+from .blocking import is_moving
 from .chatter import Chatter
 from .decision import Decision
 from .log import EventLog
@@ -26,7 +25,6 @@ from .wedges import Wedging, wedge
 
 _JUMP = 1e-9  # of the largest speed so far: a drive whose speed changes by more gives a jolt
 _LEFT_OVER = 1e-6  # of a blow, or of the speeds: what a jolt may leave unbalanced, or unmet
-_UNBALANCED = 1e-5  # of the model's own acceleration: a drawing with six digits leaves less
 _STEADY = 0.1  # of the loads: what they may change in a very short step
 
 
@@ -55,7 +53,7 @@ class Contacts:
             if self.chatter.is_endless() and self.time_stepping.advance():
                 self._decide(has_stepped=True)
             if is_jolted or not is_moving(system):
-                self._refuse_blocked()
+                self.wedging.refuse_exceptional()
         if system.massless:
             self._balance()
         self.log.note(is_start)
@@ -93,20 +91,12 @@ class Contacts:
             has_stepped = True
         if error:
             raise error
+        if time := self.time_stepping.first_lock:
+            self.outcome.warn(
+                f"at t = {time:.4g} s friction halts the parts at a dead centre. No finite force holds rigid parts "
+                "there, so the large forces from then on have no meaning. Give a member EA to find them."
+            )
         self.stepper.time, self.chatter.is_wedged = self.system.time, is_wedged
-
-    def _refuse_blocked(self) -> None:
-        """Where the sites that hold make it exceptional, and friction has nothing more to wedge."""
-        system, sites = self.system, self.system.sites
-        if system.redundant <= sites.surplus_count or system.massless:
-            return
-        move = free_acceleration(probe := system.copy())
-        is_driven = _UNBALANCED * system.length / system.period**2 < largest_distance(system, move) < np.inf
-        if not is_driven or (stress := blocking_stress(probe, move)) is None:
-            return
-        slides = (sites.grip == SLIDING) & (sites.end_row > sites.first_tangent)
-        if not pressures(system, stress)[slides].any():
-            refuse_blocked(self.model, probe, move, stress)
 
     def _step_on(self) -> bool:
         """Without friction, the problem is convex: what has no solution then needs an infinite force."""

@@ -7,14 +7,16 @@ import numpy as np
 from ...kernels import calls
 from ...kernels.sites import APART
 from ...kernels.stepping import Stepper
-from ...kernels.system import System
+from ...kernels.system import DISSIPATED, RIGID, System
 from ...kernels.tolerances import SAME_TIME, STARTING_GAP, TINY, TOUCHING_GAP
 from ...model.multibody import Multibody
-from ..linalg.matrices import begin_audit, largest_distance, velocities
+from ..linalg.matrices import audit_states, begin_audit, largest_distance, velocities
 from .touching import contact_kernels, find_touching
 
 _FIRST_STEP, _LONGEST_STEP = 1e-6, 3e-5  # of the model's own time, or of that to pass its shortest member
-_FURTHER, _FURTHEST = 5.0, 2e-4  # times the step before; and as a share like those
+_FURTHER, _FURTHEST = 3.0, 2e-3  # times the step before; and as a share like those
+_HALTING = 1e-3  # the same, for a push that halts parts
+_SHORTEST_LEVER = 1e-3  # of the model's length
 _VIOLENT = 1e-5  # of the speeds: what the shortest step changes them by
 _LONGEST_SWING = 0.05  # radians of the fastest vibration in one step
 _OVERLAP = 1e-9  # of the model's length: what a step may carry a site beyond its touch
@@ -28,6 +30,8 @@ class TimeStepping:
     def __init__(self, model: Multibody, system: System, stepper: Stepper, meet: Callable[[], bool]) -> None:
         self.model, self.system, self.stepper, self.meet = model, system, stepper, meet
         self.last_time, self.burst, self.share, self.steps = -np.inf, 1, _FIRST_STEP, 0
+        self.has_halted = False  # in the last burst
+        self.first_lock: float | None = None  # when parts were first halted at a dead centre
 
     @property
     def is_lingering(self) -> bool:
@@ -42,7 +46,7 @@ class TimeStepping:
         end = stepper.break_time[stepper.next_break] - 10 * SAME_TIME * stepper.duration
         if stepper.record_count == stepper.record_capacity:
             end = min(end, self._next_sample())
-        start = system.time
+        start, self.has_halted = system.time, False
         begin_audit(system)
         if self._next_sample() <= start + SAME_TIME * stepper.duration < end and not self._record_now():
             return False
@@ -57,24 +61,50 @@ class TimeStepping:
                 return False
             has_hit = self.meet()
             self.last_time, self.share, self.steps = system.time, min(2 * self.share, _LONGEST_STEP), self.steps + 1
-            if not (self._push(step / 2) or self._push_further_on(step, stop)):
+            if not (self._push_with_lever(step / 2) or self._push_further_on(step, stop)):
                 return False
             if stop < end and stop - system.time <= SAME_TIME * stepper.duration:
                 self._record()
-            if has_hit or stepper.record_count == stepper.record_capacity:
+            if has_hit or self.has_halted or stepper.record_count == stepper.record_capacity:
                 break
+        if self.has_halted:  # an impulse over its step is no force by which to scale the guards
+            system.rows.force[system.rows.law == RIGID] = 0.0
         self.burst = min(2 * self.burst, _LONGEST_BURST)
         return system.time > start
 
-    def _push_further_on(self, step: float, stop: float) -> bool:
-        """Just past a dead centre, what halts the parts has too short a lever to be found. It grows as they coast."""
-        while (step := _FURTHER * step) < min(stop - self.system.time, self._longest_step(_FURTHEST)):
-            if not contact_kernels().coast(self.system, step) < STARTING_GAP:
-                break
-            self.meet()
-            if self._push(step):
+    def _push_with_lever(self, step: float) -> bool:
+        """A push that is taken back if it halts parts by impulses far beyond their momentum."""
+        system, rows = self.system, self.system.rows
+        state, states, forces = system.state.copy(), system.sites.words.copy(), rows.force.copy()
+        speeds = velocities(system).copy()
+        if self._push(step):
+            change = largest_distance(system, velocities(system) - speeds)
+            if change <= _HALTING * max(largest_distance(system, speeds), system.length / system.period):
                 return True
+            if _SHORTEST_LEVER * step * abs(rows.force / rows.scale).max() < system.largest_mass * change:
+                self.has_halted = True
+                return True
+        system.sites.words[:], rows.force[:] = states, forces
+        self._take_back(state)
         return False
+
+    def _push_further_on(self, step: float, stop: float) -> bool:
+        """Just past a dead centre, what halts the parts has next to no lever. It grows as they coast."""
+        system, owed, speeds = self.system, step / 2, velocities(self.system).copy()
+        while (step := _FURTHER * step) < min(stop - system.time, self._longest_step(_FURTHEST)):
+            if not contact_kernels().coast(system, step) < STARTING_GAP:
+                return False
+            self.meet()
+            if self._push_with_lever(owed := owed + step):
+                break
+        else:
+            if not self._push(owed):
+                return False
+            self.has_halted = True
+        self.first_lock = self.first_lock or system.time
+        # The loads have worked at the speed of coasting, and the push has given them its mean speed.
+        audit_states(system)[DISSIPATED] += system.problem.load @ (speeds - velocities(system)) / 2
+        return True
 
     def _next_sample(self) -> float:
         stepper, last = self.stepper, self.stepper.sample_count - 1

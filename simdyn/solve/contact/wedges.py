@@ -14,9 +14,9 @@ from ...kernels.sites import APART, SLIDING, STUCK
 from ...kernels.system import System
 from ...kernels.tolerances import RESTING_SPEED
 from ...model.multibody import Multibody
-from ..initial.exceptional import leaves_no_branch
+from ..initial.exceptional import leaves_no_branch, refuse_blocked
 from ..linalg.matrices import jacobian, largest_distance
-from .blocking import blocking_stress, free_acceleration, is_moving, pressures
+from .blocking import along_tangents, blocking_stress, is_moving, near_dead_centre, pressures
 from .touching import contact_kernels
 
 _BESIDE = 1e-3  # of the shortest member
@@ -24,6 +24,7 @@ _STEP = 1e-3  # of the model's own time
 _HELD = 1e-2  # of the speed that the step would give if nothing were wedged
 _MARGIN = 2.0  # times the least self-stress that holds, so that it outlasts a change of the loads
 _TIGHTENINGS = (1.0, 10.0, 100.0)  # of a wedge, as long as it gives way
+_UNBALANCED = 1e-5  # of the model's own acceleration: a drawing with six digits leaves less
 _MOST_RISES = 6  # of a blocking self-stress, since friction may need more the more it holds
 
 
@@ -42,11 +43,9 @@ class Wedging:
         """After a decision. Returns whether it has wedged any site, and the error of the last decision."""
         is_wedged, error = False, None
         for tightening in _TIGHTENINGS:
-            if error or not (sets_off := self._setting_off()).any():
+            if error or not (sets_off := self._setting_off()).any() or not (found := near_dead_centre(self.system)):
                 break
-            acceleration = free_acceleration(probe := self.system.copy())
-            if not 0 < largest_distance(probe, acceleration) < np.inf:
-                break
+            probe, acceleration = found
             if (stress := self._blocking(probe, sets_off)) is not None:
                 return True, self._raise(stress, sets_off)
             if (forces := _forces_beside(probe, acceleration, sets_off)) is None:
@@ -55,14 +54,27 @@ class Wedging:
             is_wedged, error = True, self.decide()
         return is_wedged, error
 
-    def _setting_off(self) -> np.ndarray:
-        """The sites at rest that were decided to slide, if rows are redundant."""
+    def refuse_exceptional(self) -> None:
+        """Where the sites that hold block the parts as they set off, and friction has nothing more to wedge."""
         system, sites = self.system, self.system.sites
-        if not (system.redundant and sites.sliding_count) or system.massless:
+        if not (found := near_dead_centre(system)):
+            return
+        probe, move = found
+        is_driven = largest_distance(system, move) > _UNBALANCED * system.length / system.period**2
+        if not is_driven or (stress := blocking_stress(probe, move)) is None:
+            return
+        slides = (sites.normal != APART) & (sites.grip == SLIDING) & (sites.end_row > sites.first_tangent)
+        if not pressures(system, stress)[slides].any():
+            refuse_blocked(self.model, probe, move, stress)
+
+    def _setting_off(self) -> np.ndarray:
+        """The sites at rest that were decided to slide."""
+        system, sites = self.system, self.system.sites
+        if not sites.sliding_count:
             return np.zeros(0, bool)
         sets_off = (sites.normal != APART) & (sites.grip == SLIDING) & (sites.end_row > sites.first_tangent)
         if is_moving(system):  # a heap is spared this search
-            is_resting = _along_tangents(system, system.rows.rate) < RESTING_SPEED * system.length / system.period
+            is_resting = along_tangents(system, system.rows.rate) < RESTING_SPEED * system.length / system.period
             sets_off &= is_resting & (np.arange(sites.count) < system.features.first_site)
         return sets_off
 
@@ -81,7 +93,7 @@ class Wedging:
         shares = pressures(system, stress)
         held, amount = sets_off & (shares > 0), 0.0
         for _ in range(_MOST_RISES):
-            friction, limit = _along_tangents(system, forces)[held], sites.static_friction[held].clip(1e-3, 1.0)
+            friction, limit = along_tangents(system, forces)[held], sites.static_friction[held].clip(1e-3, 1.0)
             pressure = pressures(system, forces)[held]
             if (sites.grip[held] != SLIDING).all() and (_MARGIN * friction <= limit * pressure).all():
                 break
@@ -91,11 +103,6 @@ class Wedging:
             if error := self.decide():
                 return error
         return None
-
-
-def _along_tangents(system: System, by_row: np.ndarray) -> np.ndarray:
-    sites, so_far = system.sites, np.append(0.0, np.cumsum(abs(by_row)))
-    return so_far[sites.end_row] - so_far[sites.first_tangent]
 
 
 def _forces_beside(probe: System, acceleration: np.ndarray, sets_off: np.ndarray) -> np.ndarray | None:
@@ -112,5 +119,5 @@ def _forces_beside(probe: System, acceleration: np.ndarray, sets_off: np.ndarray
     probe.sites.grip[sets_off] = STUCK
     if not contact_kernels().push(probe, step, 0.0):
         return None
-    is_held = sets_off & (_along_tangents(probe, probe.rows.rate) < _HELD * step * size)
+    is_held = sets_off & (along_tangents(probe, probe.rows.rate) < _HELD * step * size)
     return probe.rows.force if is_held.any() else None

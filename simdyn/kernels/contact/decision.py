@@ -19,6 +19,7 @@ _LEAST_BIAS = 1e-9  # of the largest that the parts' speeds could give
 _ROUNDING = 1e-10  # of the accelerations
 _LEFT_BY_IMPACT = 30 * RESTING_SPEED  # what an impact among redundant sites may leave of a speed that it halts
 _FAINT_RATE = 1e3 * RESTING_SPEED
+_JOLT = 1e-2  # of the parts' largest speed
 _SPENT_GRIP = 30.0  # times the friction: a trial force that tells of a site on the verge of sliding
 _LOCKING_FORCE = 1e6  # times the scale
 _NEARLY_LOCKING = 1e4
@@ -193,7 +194,19 @@ def _keep_passing_rows(system: System) -> None:
 
 
 @inner
-def _settle_onto_rows(system: System) -> None:
+def _has_jolted(system: System) -> bool:
+    """Whether the solution, as a change of the velocities, is more than a trifle."""
+    sites = system.sites
+    for column in range(system.velocities):
+        change = abs(system.solution[column]) * system.column_scale[column]
+        if system.mass[column] > 0.0 and change > _JOLT * sites.peak_speed[sites.cluster_of_column[column]]:
+            return True
+    return False
+
+
+@inner
+def _settle_onto_rows(system: System, is_decided: bool) -> None:
+    """Near a singular configuration, halting a faint slip may halt the parts. That waits until the site must stick."""
     sites, rows = system.sites, system.rows
     activate_rows(system)
     sites.passing_count = 0
@@ -204,7 +217,10 @@ def _settle_onto_rows(system: System) -> None:
         for row in range(sites.first_normal[site], sites.end_row[site]):
             is_faint &= not rows.active[row] or abs(rows.rate[row]) < _FAINT_RATE * speed_scale(system, site)
     core.close_rates(system)
-    if is_faint:  # near a singular configuration, even that may halt the parts: it is a small impact of its own
+    if not is_decided and _has_jolted(system):
+        for column in range(system.velocities):
+            system.state[system.coordinates + column] -= system.solution[column]
+    elif is_faint:  # a small impact of its own
         audit = system.coordinates + system.velocities
         copy(system.multiplier, rows.force, rows.count)
         system.state[audit + DISSIPATED] += 0.5 * inner_product(rows.force, rows.rate, 0, rows.count)
@@ -227,7 +243,7 @@ def _halt_slow_sliding(system: System) -> None:
         elif sites.normal[site] != APART and sites.grip[site] == SLIDING:
             sites.grip[site], is_any = STUCK, is_rough(system, site) or is_any
     if is_any:
-        _settle_onto_rows(system)
+        _settle_onto_rows(system, False)
 
 
 @inner
@@ -252,7 +268,7 @@ def halt_reversed_sliding(system: System) -> bool:
         if is_sliding and sliding_speed(system, site) < -RESTING_SPEED * speed_scale(system, site):
             sites.grip[site], is_any = STUCK, True
     if is_any:
-        _settle_onto_rows(system)
+        _settle_onto_rows(system, True)
     return is_any
 
 
@@ -269,7 +285,7 @@ def decide_states(system: System) -> int:
         for island in range(sites.cluster_count):
             if sites.island[island] == island and not _decide(system, island, False):
                 return system.problem.member[0]
-    _settle_onto_rows(system)
+    _settle_onto_rows(system, True)
     if system.redundant and system.problem.leftover > LETTING_GO and _decide(system, -1, True):
         activate_rows(system)
     for site in range(sites.count):

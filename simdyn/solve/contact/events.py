@@ -49,11 +49,11 @@ class Contacts:
         if blows or is_jolted or hits:
             self._impact(blows, is_jolted, segment_before)
         if sites.count:
-            self._decide()
+            self._decide(is_struck=bool(blows) or is_start)
             if self.chatter.is_endless() and self.time_stepping.advance():
                 self._decide(has_stepped=True)
             if is_jolted or not is_moving(system):
-                self.wedging.refuse_exceptional()
+                self.wedging.refuse_load()
         if system.massless:
             self._balance()
         self.log.note(is_start)
@@ -74,7 +74,7 @@ class Contacts:
         self.log.note(is_start=False)
         return True
 
-    def _decide(self, has_stepped: bool = False) -> None:
+    def _decide(self, has_stepped: bool = False, is_struck: bool = False) -> None:
         """Where no states will do, or rows line up in passing, it goes on in short steps until that is over."""
         sites = self.system.sites
         while True:
@@ -86,6 +86,8 @@ class Contacts:
             if not error:
                 has_wedged, error = self.wedging.hold()
                 is_wedged |= has_wedged
+            if error and is_struck and not has_stepped:
+                self.wedging.refuse_velocity()
             if not ((error or (sites.passing_count and sites.sliding_count)) and self._step_on()):
                 break
             has_stepped = True
@@ -96,7 +98,7 @@ class Contacts:
                 f"at t = {time:.4g} s friction halts the parts at a dead centre. No finite force holds rigid parts "
                 "there, so the large forces from then on have no meaning. Give a member EA to find them."
             )
-        self.stepper.time, self.chatter.is_wedged = self.system.time, is_wedged
+        self.stepper.time, self.chatter.is_wedged = self.system.time, is_wedged or bool(self.time_stepping.first_lock)
 
     def _step_on(self) -> bool:
         """Without friction, the problem is convex: what has no solution then needs an infinite force."""

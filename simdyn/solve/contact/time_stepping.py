@@ -14,9 +14,9 @@ from ..linalg.matrices import audit_states, begin_audit, largest_distance, veloc
 from .touching import contact_kernels, find_touching
 
 _FIRST_STEP, _LONGEST_STEP = 1e-6, 3e-5  # of the model's own time, or of that to pass its shortest member
-_FURTHER, _FURTHEST = 3.0, 2e-3  # times the step before; and as a share like those
+_FURTHER, _FURTHEST = 2.0, 2e-3  # times the step before; and as a share like those
 _HALTING = 1e-3  # the same, for a push that halts parts
-_SHORTEST_LEVER = 1e-3  # of the model's length
+_SHORTEST_LEVER = 7e-4  # of the model's length
 _VIOLENT = 1e-5  # of the speeds: what the shortest step changes them by
 _LONGEST_SWING = 0.05  # radians of the fastest vibration in one step
 _OVERLAP = 1e-9  # of the model's length: what a step may carry a site beyond its touch
@@ -54,10 +54,7 @@ class TimeStepping:
             stop = min(end, self._next_sample())
             if stop - system.time <= SAME_TIME * stepper.duration or self.steps > _MOST_STEPS:
                 break
-            step = (stop - system.time) / np.ceil((stop - system.time) / self._longest_step(self.share))
-            step = self._until_touch(step)
-            find_touching(self.model, system, TOUCHING_GAP * system.length)
-            if not (self._push(step / 2) and contact_kernels().coast(system, step) < STARTING_GAP):
+            if not ((step := self._begin_step(stop)) and contact_kernels().coast(system, step) < STARTING_GAP):
                 return False
             has_hit = self.meet()
             self.last_time, self.share, self.steps = system.time, min(2 * self.share, _LONGEST_STEP), self.steps + 1
@@ -71,6 +68,16 @@ class TimeStepping:
             system.rows.force[system.rows.law == RIGID] = 0.0
         self.burst = min(2 * self.burst, _LONGEST_BURST)
         return system.time > start
+
+    def _begin_step(self, stop: float) -> float:
+        """With its first push. Returns its length, or 0. The impulses of a short one may be lost in rounding."""
+        system, left = self.system, stop - self.system.time
+        for share in sorted({self.share, _LONGEST_STEP}):
+            step = self._until_touch(left / np.ceil(left / self._longest_step(share)))
+            find_touching(self.model, system, TOUCHING_GAP * system.length)
+            if self._push(step / 2):
+                return step
+        return 0.0
 
     def _push_with_lever(self, step: float) -> bool:
         """A push that is taken back if it halts parts by impulses far beyond their momentum."""

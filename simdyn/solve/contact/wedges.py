@@ -15,7 +15,7 @@ from ...kernels.system import System
 from ...kernels.tolerances import RESTING_SPEED
 from ...model.multibody import Multibody
 from ..initial.exceptional import leaves_no_branch, refuse_blocked
-from ..linalg.matrices import jacobian, largest_distance
+from ..linalg.matrices import jacobian, largest_distance, velocities
 from .blocking import along_tangents, blocking_stress, is_moving, near_dead_centre, pressures
 from .touching import contact_kernels
 
@@ -54,17 +54,24 @@ class Wedging:
             is_wedged, error = True, self.decide()
         return is_wedged, error
 
-    def refuse_exceptional(self) -> None:
+    def refuse_load(self) -> None:
         """Where the sites that hold block the parts as they set off, and friction has nothing more to wedge."""
-        system, sites = self.system, self.system.sites
-        if not (found := near_dead_centre(system)):
-            return
-        probe, move = found
-        is_driven = largest_distance(system, move) > _UNBALANCED * system.length / system.period**2
-        if not is_driven or (stress := blocking_stress(probe, move)) is None:
-            return
+        system = self.system
+        if found := near_dead_centre(system):
+            probe, acceleration = found
+            if largest_distance(system, acceleration) > _UNBALANCED * system.length / system.period**2:
+                self._refuse(probe, acceleration)
+
+    def refuse_velocity(self) -> None:
+        """The same for what a blow has given them, or what they start with."""
+        contact_kernels().activate_rows(probe := self.system.copy())
+        if probe.redundant > probe.sites.surplus_count and is_moving(probe) and not probe.massless:
+            self._refuse(probe, velocities(probe).copy())
+
+    def _refuse(self, probe: System, move: np.ndarray) -> None:
+        sites = self.system.sites
         slides = (sites.normal != APART) & (sites.grip == SLIDING) & (sites.end_row > sites.first_tangent)
-        if not pressures(system, stress)[slides].any():
+        if (stress := blocking_stress(probe, move)) is not None and not pressures(probe, stress)[slides].any():
             refuse_blocked(self.model, probe, move, stress)
 
     def _setting_off(self) -> np.ndarray:

@@ -271,7 +271,7 @@ class Motion:
         self.mark = stepper.time, stepper.steps, self.system.evaluations
         if steps >= FIRST_REVIEW or isinstance(method, ScipySteps):
             self._refuse_hopeless(mean_step)
-        if self.method == "auto":
+        if self.method == "auto" and mean_step > 0:  # else events have cut all steps to nothing
             choice.review(mean_step, evaluations)
         if choice.steps is not method:
             self.forecast.restart()

@@ -17,7 +17,7 @@ import simdyn
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from contact_models import at_rest, random_model
 
-SOUND = ("passed", "refused as bad input", "has no rest")
+SOUND = ("passed", "passed, with a warning of a dead centre", "refused as bad input", "has no rest", "is exceptional")
 
 
 def ending(scenario: dict) -> tuple[str, str]:
@@ -26,11 +26,15 @@ def ending(scenario: dict) -> tuple[str, str]:
     except simdyn.ScenarioError as error:
         return "refused as bad input", str(error)
     except simdyn.SolveError as error:
+        if "the system is exceptional" in str(error):  # no finite force carries its load, so there is no answer
+            return "is exceptional", str(error)
         return "has no rest" if "there is no rest" in str(error) else "stopped", str(error)
     except Exception as error:
         return "crashed", repr(error)
     failed = [name for name, check in result.checks.items() if not check.passed]
-    return "failed its audit" if failed else "passed", ", ".join(failed)
+    if failed:
+        return "failed its audit", ", ".join(failed)
+    return SOUND[any("at a dead centre" in warning for warning in result.warnings)], ""
 
 
 def main(count: str = "2000", kind: str = "motion", first: str = "0") -> int:
@@ -41,7 +45,7 @@ def main(count: str = "2000", kind: str = "motion", first: str = "0") -> int:
         scenario = random_model(seed)
         end, cause = ending(scenario if kind == "motion" else at_rest(scenario, kind))
         endings[end] += 1
-        if end not in SOUND:
+        if end not in SOUND or end == "is exceptional":
             print(f"seed {seed} {end}: {cause}", flush=True)
     print(*(f"{number:6} {end}" for end, number in endings.most_common()), sep="\n")
     return int(not set(endings) <= set(SOUND))

@@ -8,6 +8,7 @@ from contact_models import random_model
 from mechanics_tools import G
 from solving import close, solved
 
+import simdyn
 from simdyn.solve.contact.decision import Decision
 
 
@@ -58,6 +59,12 @@ def run(text, duration, **settings):
         pytest.param(76884, 1.1, id="the same between two sliders"),
         pytest.param(74770, 1.5, id="three smooth feet stand nearly in line"),
         pytest.param(50024, 0.5, id="a ball bounces where two pieces of a curve meet"),
+        pytest.param(90150, 0.3, id="a wedge for which a short step finds no forces"),
+        pytest.param(90084, 1.0, id="a wedge whose rope lets go by rounding"),
+        pytest.param(102858, 1.4, id="a contact lets go after a lock"),
+        pytest.param(145878, 0.4, id="the forces of a lock are kept"),
+        pytest.param(109755, 1.1, id="a faint slip is not halted while it goes on"),
+        pytest.param(141114, 0.31, id="short steps up to a blow"),
     ],
 )
 def test_random_model_passes_its_audit(seed, duration):
@@ -91,6 +98,60 @@ def test_bar_across_two_rough_guides_wedges_itself():
     result = run(text, 0.5)
     np.testing.assert_allclose(result["points/M/displacement"], 0, atol=1e-12)
     close(result["supports/A/force"][:, 1], G + 7)
+
+
+@pytest.mark.filterwarnings("ignore:.*indeterminate")
+def test_wedged_slider_does_not_creep_while_the_rest_moves():
+    """A rope holds D at right angles to its guide, so D has no finite way to go."""
+    result = simdyn.run(random_model(9372))
+    assert abs(result["points/C/displacement"]).max() > 0.5
+    np.testing.assert_allclose(result["points/D/displacement"], 0, atol=1e-9)
+
+
+ACROSS = """
+    points = { A = [0, 0], B = [1, 0] }
+    beams.rod = { points = ["A", "B"], mass = 2 }
+    supports.B = { type = "roller", direction = [0, 1] }
+"""
+HOLDERS = {
+    "a stop": 'supports.A = { type = "roller" }\nstops.wall = { at = "A", normal = [-1, 0] }',
+    "a rough guide": 'supports.A = { type = "roller", direction = [1, 3], friction = 0.5 }',
+}
+
+
+@pytest.mark.parametrize("holder", HOLDERS)
+def test_weight_across_a_rod_that_a_contact_holds_is_exceptional(holder):
+    """B can sink only by pulling A along, which the stop forbids, and so does friction above 1/3."""
+    with pytest.raises(simdyn.SolveError, match="the system is exceptional: B and rod can move a little"):
+        run(ACROSS + HOLDERS[holder], 0.2)
+
+
+@pytest.mark.parametrize(
+    "holder", [HOLDERS["a stop"].replace("[-1, 0]", "[1, 0]"), HOLDERS["a rough guide"].replace("0.5", "0.1")]
+)
+def test_rod_that_can_pull_its_end_along_is_not(holder):
+    assert run(ACROSS + holder, 0.2)["points/B/displacement"][-1, 1] < -0.05
+
+
+def test_blow_across_a_dead_centre_is_exceptional():
+    blow = 'gravity = [0, 0]\nloads.blow = { at = "B", impulse = [0, 1], time = 0.1 }\n'
+    with pytest.raises(simdyn.SolveError, match="the system is exceptional at t = 0.1 s: B and rod"):
+        run(blow + ACROSS + HOLDERS["a rough guide"], 0.2)
+
+
+def test_friction_that_halts_parts_at_a_dead_centre_warns_of_their_forces():
+    """B sinks until the rod is level. To go on it would have to pull A back up a guide that locks itself."""
+    text = """
+        points = { A = [0, 0], B = [0.8, 0.6] }
+        beams.rod = { points = ["A", "B"], mass = 2 }
+        supports.A = { type = "roller", direction = [1, 3], friction = 0.4 }
+        supports.B = { type = "roller", direction = [0, 1] }
+    """
+    with pytest.warns(simdyn.SimdynWarning, match="friction halts the parts at a dead centre"):
+        result = run(text, 1)
+    np.testing.assert_allclose(result["points/A/position"][-1], [-0.2, -0.6], atol=1e-5)
+    np.testing.assert_allclose(result["points/B/position"][-1], [0.8, -0.6], atol=3e-3)
+    np.testing.assert_allclose(result["points/B/velocity"][-1], 0, atol=1e-7)
 
 
 def test_rod_that_slides_on_its_end_comes_to_lie_on_a_hump():

@@ -62,7 +62,8 @@ def leaves_no_branch(model: Multibody, system: System, stress: np.ndarray) -> bo
     """Whether no freedom eases a self-stress, so that no mix of freedoms gets round it."""
     probe = _full_copy(model, system)
     calls.update_all(probe)
-    return _stiffens_all(probe, kept_rows(system), _HUGE_STRESS * system.sites.peak_load.max() * stress)
+    load = system.sites.peak_load.max() + system.typical_mass * system.length / system.period**2
+    return _stiffens_all(probe, kept_rows(system), _HUGE_STRESS * load * stress)
 
 
 def refuse_blocked(model: Multibody, system: System, move: np.ndarray, stress: np.ndarray) -> None:

@@ -187,6 +187,9 @@ class Motion:
             self._switch()
         elif status == STALLED:
             self._stall()
+        elif status == EVENT and self._is_held_up_at_break():
+            stepper.time = stepper.break_time[stepper.next_break]
+            self._cross_break()
         elif status == EVENT:
             if stepper.guard_kind[stepper.hit] == EYE:
                 if cause := self._element_hit().breakdown(system):
@@ -232,6 +235,12 @@ class Motion:
         return self.model.assembly.rows[
             item if kind in (CABLE, EYE, MISFIT) else self.system.sites.first_normal[item]
         ].element
+
+    def _is_held_up_at_break(self) -> bool:
+        """By events without end, in the last instant before it, which very short steps leave out."""
+        stepper = self.stepper
+        is_near = stepper.break_time[stepper.next_break] - stepper.time < 20 * SAME_TIME * stepper.duration
+        return bool(is_near and self.last_progress[1] > _CHATTER // 20)
 
     def _is_chattering(self) -> bool:
         time, count = self.last_progress

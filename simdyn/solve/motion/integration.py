@@ -25,6 +25,7 @@ from .forecast import Forecast
 from .scipy_steps import ScipySteps
 
 _WORK_PER_CALL = 400_000  # steps times matrix entries: a few hundredths of a second, so that Ctrl-C is heard
+_REDUCED_GAIN = 10  # times as many steps in a reduced form, since each return evaluates the full equations
 _LARGEST_DENSE = 4000  # states, for SciPy's methods that form a dense Jacobian
 _HOPELESS = 1e10  # steps that would still be needed
 _CHATTER = 2000  # events with next to no time between them
@@ -172,7 +173,8 @@ class Motion:
             status = steps.advance()
             self.implicit_steps += (stepper.steps - before) * (steps.method in ("Radau", "BDF"))
         else:
-            status = calls.advance(system, stepper, min(self.steps_per_call, self.choice.patience, FIRST_REVIEW))
+            most_steps = self.steps_per_call * (_REDUCED_GAIN if stepper.shortcut else 1)
+            status = calls.advance(system, stepper, min(most_steps, self.choice.patience, FIRST_REVIEW))
         if status == RECORDS_FULL and stepper.is_surveyed:  # finish the step, so that the method can be reviewed
             self.flush()
             if self.is_done:

@@ -2,10 +2,11 @@
 
     python benchmarks/growth.py [--largest 10000] [WORKLOAD ...]
 
-Each size is measured in a process of its own, after a small model has warmed it up. Times are CPU time, the best of
-a few. The time per evaluation is the difference between a long run and one of a single step. Memory is the peak of
-what Python and NumPy allocate for loading and solving; for a model that settles also the growth of the resident
-memory, which includes what SciPy's sparse solvers take.
+Each workload is measured in a process of its own, after a small model has warmed it up. Times are CPU time, the best of
+seven. The sizes of a motion take turns, so that a machine which is busy for a while slows them alike. The time per
+evaluation is the difference between a long run and one of a single step. Memory is the peak of what Python and NumPy
+allocate for loading and solving; for a model that settles also the growth of the resident memory, which includes what
+SciPy's sparse solvers take.
 """
 
 import argparse
@@ -19,6 +20,7 @@ import time
 import tracemalloc
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from itertools import pairwise
 from math import cos, radians, sin
 from pathlib import Path
@@ -28,6 +30,7 @@ from scoreboard import RSS_UNIT, SIMDYN, Scoreboard, cost_of
 
 import simdyn
 
+REPEATS = 7  # for every size, since the best of fewer would count a busy machine against the large one
 LEAST_EVALUATIONS = 1000  # so that they outweigh what a run does only once
 WITH_SETUP = "the same with set-up"  # shown, but no limit is set for it
 Figures = dict[tuple[str, str], float]
@@ -80,14 +83,21 @@ MOVING = {"chain": chain, "four-bars": four_bars, "spatial-chain": lambda links:
 SETTLING = {"catenary": catenary, "truss": truss}
 
 
-def cpu_seconds(work: Callable[[], Any], budget: float = 4.0) -> float:
-    times: list[float] = []
-    while len(times) < 7 and sum(times) < budget:
-        gc.collect()
-        start = time.process_time()
-        work()
-        times.append(time.process_time() - start)
-    return min(times)
+def _once(work: Callable[[], Any]) -> float:
+    gc.collect()
+    start = time.process_time()
+    work()
+    return time.process_time() - start
+
+
+def in_turns(works: list[Callable[[], Any]]) -> list[float]:
+    """The least CPU time of each."""
+    rounds = [[_once(work) for work in works] for _ in range(REPEATS)]
+    return [min(times) for times in zip(*rounds, strict=True)]
+
+
+def cpu_seconds(work: Callable[[], Any]) -> float:
+    return in_turns([work])[0]
 
 
 def allocated_megabytes(work: Callable[[], Any]) -> float:
@@ -103,34 +113,42 @@ def moving(name: str, parts: int, duration: float, samples: int = 2) -> dict:
     return MOVING[name](parts) | {"run": {"duration": duration, "samples": samples}}
 
 
-def time_evaluations(name: str, size: int) -> tuple[float, Figures]:
-    """A duration that takes enough evaluations, and what each costs, without and with what a run does only once."""
+class Motion:
+    """A model that runs for enough evaluations, and the same for a single step."""
 
-    def evaluations_of(model: simdyn.Model) -> int:
-        return simdyn.run(model, progress=False)["statistics/evaluations"]
+    def __init__(self, name: str, size: int, folder: str) -> None:
+        duration = 0.001
+        while (many := _evaluations(long := simdyn.load(moving(name, size, duration)))) < LEAST_EVALUATIONS:
+            duration *= min(8, 1.2 * LEAST_EVALUATIONS / many)
+        short = simdyn.load(moving(name, size, 1e-6))
+        self.many, self.few, self.document = many, _evaluations(short), moving(name, size, duration, samples=11)
+        self.works = [
+            partial(_evaluations, long),
+            partial(_evaluations, short),
+            partial(simdyn.load, self.document),
+            partial(simdyn.run(self.document, progress=False).save, Path(folder, f"{size}.h5")),
+        ]
 
-    evaluations_of(simdyn.load(moving(name, 10, 0.01)))
-    duration = 0.001
-    while (many := evaluations_of(long := simdyn.load(moving(name, size, duration)))) < LEAST_EVALUATIONS:
-        duration *= min(8, 1.2 * LEAST_EVALUATIONS / many)
-    few = evaluations_of(short := simdyn.load(moving(name, size, 1e-6)))
-    whole, once = cpu_seconds(lambda: evaluations_of(long), budget=10), cpu_seconds(lambda: evaluations_of(short))
-    return duration, {
-        ("time per evaluation", "µs"): 1e6 * (whole - once) / (many - few),
-        (WITH_SETUP, "µs"): 1e6 * whole / many,
-    }
-
-
-def measure_motion(name: str, size: int) -> Figures:
-    duration, times = time_evaluations(name, size)
-    document = moving(name, size, duration, samples=11)
-    result = simdyn.run(document, progress=False)
-    with tempfile.TemporaryDirectory() as folder:
-        return times | {
-            ("memory", "MB"): allocated_megabytes(lambda: simdyn.run(document, progress=False)),
-            ("loading", "s"): cpu_seconds(lambda: simdyn.load(document)),
-            ("saving", "s"): cpu_seconds(lambda: result.save(Path(folder, "result.h5"))),
+    def figures(self, whole: float, once: float, loading: float, saving: float) -> Figures:
+        return {
+            ("time per evaluation", "µs"): 1e6 * (whole - once) / (self.many - self.few),
+            (WITH_SETUP, "µs"): 1e6 * whole / self.many,
+            ("memory", "MB"): allocated_megabytes(lambda: simdyn.run(self.document, progress=False)),
+            ("loading", "s"): loading,
+            ("saving", "s"): saving,
         }
+
+
+def _evaluations(model: simdyn.Model) -> int:
+    return simdyn.run(model, progress=False)["statistics/evaluations"]
+
+
+def measure_motions(name: str, sizes: list[int]) -> list[Figures]:
+    _evaluations(simdyn.load(moving(name, 10, 0.01)))
+    with tempfile.TemporaryDirectory() as folder:
+        motions = [Motion(name, size, folder) for size in sizes]
+        times = [in_turns(list(works)) for works in zip(*(motion.works for motion in motions), strict=True)]
+    return [motion.figures(*own) for motion, own in zip(motions, zip(*times, strict=True), strict=True)]
 
 
 def measure_settling(name: str, size: int) -> Figures:
@@ -149,13 +167,15 @@ def measure_settling(name: str, size: int) -> Figures:
 
 
 def compare_sizes(board: Scoreboard, name: str, sizes: list[int]) -> None:
-    measure, limit = (measure_motion, 12) if name in MOVING else (measure_settling, 15)
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), max_tasks_per_child=1) as pool:
-        measured = ((size, pool.submit(measure, name, size).result()) for size in sizes)
-        for (few, small), (many, large) in pairwise(measured):
-            for (what, unit), base in small.items():
-                label = f"{name}, {many} / {few} parts: {what}"
-                board.compare(label, large[what, unit], base, unit, None if what == WITH_SETUP else limit)
+        if name in MOVING:
+            measured, limit = pool.submit(measure_motions, name, sizes).result(), 12
+        else:  # a process for each size, whose resident memory counts
+            measured, limit = [pool.submit(measure_settling, name, size).result() for size in sizes], 15
+    for (few, small), (many, large) in pairwise(zip(sizes, measured, strict=True)):
+        for (what, unit), base in small.items():
+            label = f"{name}, {many} / {few} parts: {what}"
+            board.compare(label, large[what, unit], base, unit, None if what == WITH_SETUP else limit)
 
 
 def compare_samples(board: Scoreboard, folder: Path, few: int = 100_000) -> None:

@@ -15,7 +15,7 @@ from .touching import contact_kernels, find_touching
 
 _FIRST_STEP, _LONGEST_STEP = 1e-6, 3e-5  # of the model's own time, or of that to pass its shortest member
 _FURTHER, _FURTHEST = 2.0, 2e-3  # times the step before; and as a share like those
-_HALTING = 1e-3  # the same, for a push that halts parts
+_HALTING = 1e-3  # of the speeds: a push that changes them by more halts parts
 _SHORTEST_LEVER = 7e-4  # of the model's length
 _VIOLENT = 1e-5  # of the speeds: what the shortest step changes them by
 _LONGEST_SWING = 0.05  # radians of the fastest vibration in one step

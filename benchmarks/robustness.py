@@ -17,7 +17,8 @@ import simdyn
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from contact_models import at_rest, random_model
 
-SOUND = ("passed", "passed, with a warning of a dead centre", "refused as bad input", "has no rest", "is exceptional")
+WARNED, EXCEPTIONAL = "passed, with a warning of a dead centre", "is exceptional"
+SOUND = ("passed", WARNED, "refused as bad input", "has no rest", EXCEPTIONAL)
 
 
 def ending(scenario: dict) -> tuple[str, str]:
@@ -27,14 +28,14 @@ def ending(scenario: dict) -> tuple[str, str]:
         return "refused as bad input", str(error)
     except simdyn.SolveError as error:
         if "the system is exceptional" in str(error):  # no finite force carries its load, so there is no answer
-            return "is exceptional", str(error)
+            return EXCEPTIONAL, str(error)
         return "has no rest" if "there is no rest" in str(error) else "stopped", str(error)
     except Exception as error:
         return "crashed", repr(error)
     failed = [name for name, check in result.checks.items() if not check.passed]
     if failed:
         return "failed its audit", ", ".join(failed)
-    return SOUND[any("at a dead centre" in warning for warning in result.warnings)], ""
+    return WARNED if any("at a dead centre" in warning for warning in result.warnings) else "passed", ""
 
 
 def main(count: str = "2000", kind: str = "motion", first: str = "0") -> int:
@@ -45,7 +46,7 @@ def main(count: str = "2000", kind: str = "motion", first: str = "0") -> int:
         scenario = random_model(seed)
         end, cause = ending(scenario if kind == "motion" else at_rest(scenario, kind))
         endings[end] += 1
-        if end not in SOUND or end == "is exceptional":
+        if end not in SOUND or end == EXCEPTIONAL:
             print(f"seed {seed} {end}: {cause}", flush=True)
     print(*(f"{number:6} {end}" for end, number in endings.most_common()), sep="\n")
     return int(not set(endings) <= set(SOUND))

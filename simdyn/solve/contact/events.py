@@ -34,7 +34,7 @@ class Contacts:
         self.log = EventLog(model, system, outcome.events)
         self.decision, self.chatter = Decision(model, system, stepper, outcome), Chatter(system, stepper)
         self.time_stepping = TimeStepping(model, system, stepper, self._meet)
-        self.wedging = Wedging(model, system, lambda: self.decision.decide(is_wedged=True))
+        self.wedging = Wedging(self.decision)
 
     def resume(self, segment_time: float, blows: list[Blow], is_start: bool, is_jolted: bool) -> None:
         """The system's derivative must be up to date. `is_jolted` where its velocities no longer fit its rows."""

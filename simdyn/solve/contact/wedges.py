@@ -4,8 +4,6 @@ They are then held by a self-stress that wedges them. It is the one that blocks 
 could branch, the one that shows just beside the dead centre.
 """
 
-from collections.abc import Callable
-
 import numpy as np
 
 from ...errors import SolveError
@@ -13,10 +11,10 @@ from ...kernels import calls
 from ...kernels.sites import APART, SLIDING, STUCK
 from ...kernels.system import System
 from ...kernels.tolerances import RESTING_SPEED
-from ...model.multibody import Multibody
 from ..initial.exceptional import leaves_no_branch, refuse_blocked
 from ..linalg.matrices import jacobian, largest_distance, velocities
 from .blocking import along_tangents, blocking_stress, is_moving, near_dead_centre, pressures
+from .decision import Decision
 from .touching import contact_kernels
 
 _BESIDE = 1e-3  # of the shortest member
@@ -34,10 +32,8 @@ def wedge(system: System, forces: np.ndarray) -> None:
 
 
 class Wedging:
-    """`decide` chooses the sites' states anew, beginning from the wedge, and returns its error."""
-
-    def __init__(self, model: Multibody, system: System, decide: Callable[[], SolveError | None]) -> None:
-        self.model, self.system, self.decide = model, system, decide
+    def __init__(self, decision: Decision) -> None:
+        self.model, self.system, self.decision = decision.model, decision.system, decision
 
     def hold(self) -> tuple[bool, SolveError | None]:
         """After a decision. Returns whether it has wedged any site, and the error of the last decision."""
@@ -51,7 +47,7 @@ class Wedging:
             if (forces := _forces_beside(probe, acceleration, sets_off)) is None:
                 break
             wedge(self.system, tightening * forces)
-            is_wedged, error = True, self.decide()
+            is_wedged, error = True, self.decision.decide(is_wedged=True)
         return is_wedged, error
 
     def refuse_load(self) -> None:
@@ -69,8 +65,7 @@ class Wedging:
             self._refuse(probe, velocities(probe).copy())
 
     def _refuse(self, probe: System, move: np.ndarray) -> None:
-        sites = self.system.sites
-        slides = (sites.normal != APART) & (sites.grip == SLIDING) & (sites.end_row > sites.first_tangent)
+        slides = _sliding(self.system)
         if (stress := blocking_stress(probe, move)) is not None and not pressures(probe, stress)[slides].any():
             refuse_blocked(self.model, probe, move, stress)
 
@@ -79,10 +74,11 @@ class Wedging:
         system, sites = self.system, self.system.sites
         if not sites.sliding_count:
             return np.zeros(0, bool)
-        sets_off = (sites.normal != APART) & (sites.grip == SLIDING) & (sites.end_row > sites.first_tangent)
-        if is_moving(system):  # a heap is spared this search
-            is_resting = along_tangents(system, system.rows.rate) < RESTING_SPEED * system.length / system.period
-            sets_off &= is_resting & (np.arange(sites.count) < system.features.first_site)
+        sets_off = _sliding(system)
+        if is_moving(system):
+            sets_off[system.features.first_site :] = False  # a heap is spared this search
+            if sets_off.any():
+                sets_off &= along_tangents(system, system.rows.rate) < RESTING_SPEED * system.length / system.period
         return sets_off
 
     def _blocking(self, probe: System, sets_off: np.ndarray) -> np.ndarray | None:
@@ -107,9 +103,15 @@ class Wedging:
             needed = (_MARGIN * friction.clip(sites.peak_load.max()) / limit + pressure) / shares[held]
             amount = max(_MARGIN * amount, needed.max())
             wedge(system, amount * stress)
-            if error := self.decide():
+            if error := self.decision.decide(is_wedged=True):
                 return error
         return None
+
+
+def _sliding(system: System) -> np.ndarray:
+    """The rough sites that touch and slide."""
+    sites = system.sites
+    return (sites.normal != APART) & (sites.grip == SLIDING) & (sites.end_row > sites.first_tangent)
 
 
 def _forces_beside(probe: System, acceleration: np.ndarray, sets_off: np.ndarray) -> np.ndarray | None:
